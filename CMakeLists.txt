@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.25)
+project(Sapwood VERSION 0.1.0 LANGUAGES C CXX)
+
+option(SAPWOOD_CUDA "Compile the kernels for the device where nvcc is present" ON)
+
+include(cmake/Toolchain.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+enable_testing()
+foreach(part proto engine cuda server clients/cli tests)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
+    add_subdirectory(${part})
+  endif()
+endforeach()

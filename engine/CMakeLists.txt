@@ -1,0 +1,14 @@
+# Text and JSON reading is apart from the engine so that the command line can share it.
+sapwood_library(sapwood_schema
+  FOLDERS schema
+  LINKS sapwood_proto absl::status absl::statusor absl::strings absl::str_format
+        nlohmann_json::nlohmann_json)
+
+sapwood_library(sapwood_engine
+  FOLDERS core environment formats geometry growth morphometrics organs output plant render species
+          world
+  LINKS sapwood_schema absl::flat_hash_map absl::flat_hash_set absl::synchronization TBB::tbb embree
+        Eigen3::Eigen meshoptimizer::meshoptimizer PNG::PNG pugixml::pugixml)
+
+file(GLOB species_files CONFIGURE_DEPENDS species/*.json)
+sapwood_embed(sapwood_engine SpeciesFiles ${CMAKE_CURRENT_SOURCE_DIR}/species ${species_files})

@@ -1,0 +1,80 @@
+// Plants, their surroundings and the clock.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "engine/core/limits.h"
+#include "engine/plant/scene_view.h"
+
+namespace sapwood {
+
+namespace v1 {
+class Edit;
+class EditResult;
+class Measures;
+class PlantDetail;
+class Scene;
+}  // namespace v1
+
+class Plant;
+struct WorldState;
+
+// A saved world: named blobs, each a versioned message of proto/sapwood/storage. A part that has
+// not changed saves to the same bytes, so that a store can share it between revisions.
+using WorldBlobs = std::map<std::string, std::string>;
+
+// Calendar time in billionths of a day: whole numbers add up the same however a span is cut.
+using Nanodays = int64_t;
+inline constexpr Nanodays kNanodaysPerDay = 1'000'000'000;
+
+// Asked now and then during a step, with the time reached so far. Returning false ends the step
+// early, with success, at that time; stepping on from there gives the same world as not stopping.
+using KeepStepping = std::function<bool(Nanodays reached)>;
+
+// A value. A copy is cheap, shares what neither side changes, and is unaffected by changes to the
+// original. Const methods may run on many threads at once. A method that fails changes nothing.
+class World {
+ public:
+  // The scene at day 0.
+  static absl::StatusOr<World> Create(const v1::Scene& scene, const Limits& limits = {});
+  // Checks all that it reads, since blobs may come from a user's file.
+  static absl::StatusOr<World> Load(const WorldBlobs& blobs, const Limits& limits = {});
+  WorldBlobs Save() const;
+
+  // The time `days` from now, or an error if `days` is negative, not a number or past the limit.
+  absl::StatusOr<Nanodays> TimeAfter(double days) const;
+  absl::Status StepTo(Nanodays time, const KeepStepping& keep_stepping = nullptr);
+  absl::Status Step(double days);
+
+  absl::StatusOr<v1::EditResult> Apply(const v1::Edit& edit);
+
+  Nanodays now() const;
+  double age_days() const { return static_cast<double>(now()) / kNanodaysPerDay; }
+  // The greatest mature age among the sown plants; 0 if all came from plant files.
+  double mature_age_days() const;
+  const Limits& limits() const;
+  // What was assumed or dropped while creating the world.
+  const std::vector<std::string>& warnings() const;
+
+  // Valid while this world, or a copy of it, lives unchanged.
+  SceneView View() const;
+  const std::vector<std::shared_ptr<const Plant>>& plants() const;
+  v1::Measures Measure() const;
+  absl::StatusOr<v1::PlantDetail> Describe(uint32_t plant_id) const;
+  // An estimate of the memory held.
+  size_t ByteSize() const;
+
+ private:
+  explicit World(std::shared_ptr<const WorldState> state) : state_(std::move(state)) {}
+
+  std::shared_ptr<const WorldState> state_;
+};
+
+}  // namespace sapwood

@@ -1,0 +1,18 @@
+find_package(GTest CONFIG REQUIRED)
+add_custom_target(tests)
+add_custom_target(benchmarks)
+
+sapwood_test(engine_test
+  FOLDERS engine/core engine/environment engine/growth engine/plant engine/schema engine/species
+          engine/world engine/morphometrics
+  LINKS sapwood_engine)
+
+sapwood_test(output_test
+  FOLDERS engine/formats engine/geometry engine/organs engine/output engine/render
+  LINKS sapwood_engine)
+
+foreach(part server bench)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
+    add_subdirectory(${part})
+  endif()
+endforeach()
