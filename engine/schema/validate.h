@@ -16,7 +16,7 @@ void FillPresets(google::protobuf::Message& message);
 // enumerators and malformed colours. The error names the field, the value and what is allowed.
 absl::Status Validate(const google::protobuf::Message& message);
 
-// FillPresets, then Validate.
+// Validate, then FillPresets.
 absl::Status Complete(google::protobuf::Message& message);
 
 }  // namespace sapwood
