@@ -108,8 +108,9 @@ void PlantGraph::Remove(std::span<const int32_t> node_rows, std::span<const int3
   for (const int32_t row : organ_rows) organ_gone[row] = 1;
 
   std::vector<int32_t> moved_to(nodes.size(), kNoRow);
-  std::vector<uint8_t> shoot_lives(next_shoot_id);
+  std::vector<uint8_t> shoot_gone(shoots.size(), 1);
   int32_t kept = 0;
+  ShootId last_shoot = 0;
   for (size_t row = 0; row < nodes.size(); ++row) {
     int32_t& parent = nodes.parent[row];
     if (parent != kNoRow) {
@@ -118,15 +119,15 @@ void PlantGraph::Remove(std::span<const int32_t> node_rows, std::span<const int3
     }
     if (node_gone[row] != 0) continue;
     moved_to[row] = kept++;
-    shoot_lives[nodes.shoot[row]] = 1;
+    if (parent == kNoRow || nodes.shoot[row] != last_shoot) {
+      last_shoot = nodes.shoot[row];
+      shoot_gone[FindShoot(last_shoot)] = 0;
+    }
   }
   for (size_t row = 0; row < organs.size(); ++row) {
     organ_gone[row] |= node_gone[organs.node[row]];
     organs.node[row] = moved_to[organs.node[row]];
   }
-  std::vector<uint8_t> shoot_gone(shoots.size());
-  for (size_t row = 0; row < shoots.size(); ++row)
-    shoot_gone[row] = 1 - shoot_lives[shoots.id[row]];
 
   EraseRows(nodes, node_gone);
   EraseRows(organs, organ_gone);

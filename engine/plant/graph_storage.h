@@ -1,0 +1,14 @@
+#pragma once
+
+#include "engine/plant/plant_graph.h"
+#include "engine/plant/table.h"
+
+namespace sapwood {
+
+void SaveGraph(const PlantGraph& graph, PlantBlob& blob);
+
+// Checks every invariant of plant_graph.h, and that indices fit a species with this many organ
+// prototypes and stem styles.
+absl::StatusOr<PlantGraph> LoadGraph(const PlantBlob& blob, int prototypes, int styles);
+
+}  // namespace sapwood

@@ -1,0 +1,45 @@
+#include "engine/plant/measures.h"
+
+namespace sapwood {
+namespace {
+
+// Adds the bounds of the ellipsoid that fits in the organ's box. The box's own corners would make
+// a tilted leaf seem a fifth longer than it is.
+void AddOrgan(const Organs& organs, size_t row, const Box& unit, Box& bounds) {
+  const Quat turn = organs.orientation[row];
+  const Vec3 half = unit.size() * (organs.scale[row] / 2);
+  const Vec3 x = turn * UnitX() * half.x;
+  const Vec3 y = turn * UnitY() * half.y;
+  const Vec3 z = turn * UnitZ() * half.z;
+  const Vec3 squared = x * x + y * y + z * z;
+  const Vec3 reach{sqrtf(squared.x), sqrtf(squared.y), sqrtf(squared.z)};
+  const Vec3 center = organs.position[row] + turn * (unit.center() * organs.scale[row]);
+  bounds.Add(center - reach);
+  bounds.Add(center + reach);
+}
+
+}  // namespace
+
+PlantMeasures MeasurePlant(const PlantGraph& graph, std::span<const OrganSize> sizes) {
+  PlantMeasures measures;
+  Box bounds;
+  bounds.Add(graph.origin);
+  for (size_t row = 0; row < graph.nodes.size(); ++row) {
+    if (graph.nodes.kind[row] == PartKind::kStem) ++measures.phytomers;
+    if (graph.nodes.kind[row] != PartKind::kRoot) bounds.Add(graph.nodes.tip(row));
+  }
+  const Organs& organs = graph.organs;
+  for (size_t row = 0; row < organs.size(); ++row) {
+    AddOrgan(organs, row, sizes[organs.prototype[row]].bounds, bounds);
+    if (organs.kind[row] == PartKind::kFlower) ++measures.flowers;
+    if (organs.kind[row] == PartKind::kFruit) ++measures.fruit;
+    if (organs.kind[row] != PartKind::kLeaf) continue;
+    ++measures.leaves;
+    measures.leaf_area_m2 += OrganArea(organs, row, sizes);
+  }
+  measures.height_m = bounds.high.z - graph.origin.z;
+  measures.width_m = Max(bounds.size().x, bounds.size().y);
+  return measures;
+}
+
+}  // namespace sapwood

@@ -1,0 +1,242 @@
+// The changes of edit.proto.
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
+#include "engine/environment/shapes.h"
+#include "engine/plant/selection.h"
+#include "engine/schema/validate.h"
+#include "engine/world/planting.h"
+#include "sapwood/v1/edit.pb.h"
+
+namespace sapwood {
+namespace {
+
+using Ids = google::protobuf::RepeatedField<uint32_t>;
+
+// Applies one edit to a working copy of the world.
+class Editor {
+ public:
+  explicit Editor(WorldState& world) : world_(world) {}
+
+  absl::Status Apply(const v1::Edit& edit) {
+    switch (edit.change_case()) {
+      case v1::Edit::kAddPlants:
+        return AddPlants(edit.add_plants());
+      case v1::Edit::kRemovePlant:
+        return RemovePlant(edit.remove_plant());
+      case v1::Edit::kPrune:
+        return Prune(edit.prune());
+      case v1::Edit::kSetParameters:
+        return SetParameters(edit.set_parameters());
+      case v1::Edit::kPruneByPlane:
+        return PruneByPlane(edit.prune_by_plane());
+      case v1::Edit::kRemoveLeaves:
+        return RemoveLeaves(edit.remove_leaves());
+      case v1::Edit::kHarvest:
+        return CutEach(edit.harvest().plant_ids(), [&edit](const PlantGraph& graph) {
+          return SelectFruit(graph, edit.harvest().min_maturity());
+        });
+      case v1::Edit::kAddShoot:
+        return AddShoot(edit.add_shoot());
+      case v1::Edit::kAppendPhytomers:
+        return Append(edit.append_phytomers());
+      case v1::Edit::kAddObstacle:
+        return AddObstacle(edit.add_obstacle());
+      case v1::Edit::kRemoveObstacle:
+        return RemoveObstacle(edit.remove_obstacle());
+      case v1::Edit::kSetAvoidance:
+        world_.avoidance.reset();
+        if (edit.set_avoidance().has_avoidance())
+          world_.SetAvoidance(edit.set_avoidance().avoidance());
+        return absl::OkStatus();
+      case v1::Edit::kSetAttractions:
+        return world_.SetAttractions(edit.set_attractions().attractions());
+      case v1::Edit::CHANGE_NOT_SET:
+        break;
+    }
+    return absl::InvalidArgumentError("the edit names no change that this server knows");
+  }
+
+  v1::EditResult& result() { return result_; }
+
+ private:
+  // Indices into the world's plants, in order; all of them if `ids` is empty.
+  absl::StatusOr<std::vector<size_t>> FindPlants(const Ids& ids) const {
+    std::vector<size_t> indices(ids.empty() ? world_.plants.size() : 0);
+    std::iota(indices.begin(), indices.end(), 0);
+    for (const uint32_t id : ids) {
+      ASSIGN_OR_RETURN(indices.emplace_back(), world_.FindPlant(id));
+    }
+    std::sort(indices.begin(), indices.end());
+    indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+    return indices;
+  }
+
+  // Replaces a plant with a copy that may be changed.
+  Plant& Own(size_t index) {
+    auto copy = std::make_shared<Plant>(*world_.plants[index]);
+    world_.plants[index] = copy;
+    result_.add_plant_ids(copy->id());
+    return *copy;
+  }
+
+  void Cut(size_t index, const Selection& selection) {
+    if (selection.empty()) return;
+    const Removed removed = Own(index).Cut(world_.hour(), selection.nodes, selection.organs);
+    result_.set_removed_nodes(result_.removed_nodes() + removed.nodes);
+    result_.set_removed_organs(result_.removed_organs() + removed.organs);
+  }
+
+  template <typename Select>
+  absl::Status CutEach(const Ids& ids, Select select) {
+    ASSIGN_OR_RETURN(const std::vector<size_t> indices, FindPlants(ids));
+    for (const size_t index : indices) Cut(index, select(world_.plants[index]->graph()));
+    return absl::OkStatus();
+  }
+
+  absl::Status AddPlants(const v1::AddPlants& edit) {
+    RETURN_IF_ERROR(world_.AddOwnSpecies(edit.species()));
+    const size_t before = world_.plants.size();
+    RETURN_IF_ERROR(Planter(world_).Add(edit.planting()));
+    for (size_t i = before; i < world_.plants.size(); ++i)
+      result_.add_plant_ids(world_.plants[i]->id());
+    return absl::OkStatus();
+  }
+
+  absl::Status RemovePlant(const v1::RemovePlant& edit) {
+    ASSIGN_OR_RETURN(const size_t index, world_.FindPlant(edit.plant_id()));
+    result_.add_plant_ids(edit.plant_id());
+    result_.set_removed_nodes(world_.plants[index]->graph().nodes.size());
+    result_.set_removed_organs(world_.plants[index]->graph().organs.size());
+    world_.plants.erase(world_.plants.begin() + index);
+    return absl::OkStatus();
+  }
+
+  absl::Status Prune(const v1::Prune& edit) {
+    ASSIGN_OR_RETURN(const size_t index, world_.FindPlant(edit.plant_id()));
+    if (edit.target_case() == v1::Prune::TARGET_NOT_SET)
+      return absl::InvalidArgumentError("prune needs part_id or shoot_id");
+    const PlantGraph& graph = world_.plants[index]->graph();
+    const Selection selection = edit.has_part_id() ? SelectPart(graph, edit.part_id())
+                                                   : SelectShoot(graph, edit.shoot_id());
+    if (selection.empty()) {
+      return absl::NotFoundError(absl::StrCat(
+          "plant ", edit.plant_id(), " has no ", edit.has_part_id() ? "part " : "shoot ",
+          edit.has_part_id() ? edit.part_id() : edit.shoot_id()));
+    }
+    Cut(index, selection);
+    return absl::OkStatus();
+  }
+
+  absl::Status PruneByPlane(const v1::PruneByPlane& edit) {
+    const Vec3 normal = ToVec3(edit.normal());
+    if (Length(normal) == 0)
+      return absl::InvalidArgumentError("prune_by_plane.normal has no length");
+    return CutEach(edit.plant_ids(), [&](const PlantGraph& graph) {
+      return SelectPastPlane(graph, ToVec3(edit.point()), normal);
+    });
+  }
+
+  absl::Status RemoveLeaves(const v1::RemoveLeaves& edit) {
+    std::optional<ShootId> shoot;
+    if (edit.has_shoot_id()) {
+      ASSIGN_OR_RETURN(const std::vector<size_t> indices, FindPlants(edit.plant_ids()));
+      if (indices.size() != 1)
+        return absl::InvalidArgumentError("remove_leaves.shoot_id needs exactly one plant");
+      const Plant& plant = *world_.plants[indices[0]];
+      shoot = edit.shoot_id();
+      if (plant.graph().FindShoot(*shoot) == kNoRow)
+        return absl::NotFoundError(absl::StrCat("plant ", plant.id(), " has no shoot ", *shoot));
+    }
+    return CutEach(edit.plant_ids(), [&](const PlantGraph& graph) {
+      return SelectLeaves(graph, shoot, edit.has_below_m() ? edit.below_m() : INFINITY);
+    });
+  }
+
+  absl::Status SetParameters(const v1::SetParameters& edit) {
+    ASSIGN_OR_RETURN(const std::vector<size_t> indices, FindPlants(edit.plant_ids()));
+    if (indices.empty())
+      return absl::FailedPreconditionError("there is no plant whose parameters could be set");
+    std::map<SharedSpecies, SharedSpecies> changed;
+    for (const size_t index : indices) {
+      const Plant& plant = *world_.plants[index];
+      SharedSpecies& species = changed[plant.species()];
+      if (species == nullptr) {
+        ASSIGN_OR_RETURN(species, SpeciesModel::Create(plant.species()->proto(), edit.overrides()));
+      }
+      result_.add_plant_ids(plant.id());
+      ASSIGN_OR_RETURN(world_.plants[index], plant.WithSpecies(species, world_.hour()));
+    }
+    return absl::OkStatus();
+  }
+
+  // Calls `build(grower, age, graph, surroundings)` on a plant.
+  template <typename Build>
+  absl::Status BuildOn(uint32_t plant_id, Build build) {
+    ASSIGN_OR_RETURN(const size_t index, world_.FindPlant(plant_id));
+    PartBudget budget = world_.Budget();
+    Plant& plant = Own(index);
+    const double age = plant.AgeAt(world_.hour());
+    RETURN_IF_ERROR(build(plant.grower(), age, plant.graph(), world_.Around(budget)));
+    plant.grower().Settle(age, plant.graph());
+    return absl::OkStatus();
+  }
+
+  absl::Status AddShoot(v1::AddShoot edit) {
+    FillPresets(edit);
+    return BuildOn(edit.plant_id(), [&](Grower& grower, double age, PlantGraph& graph,
+                                        const Surroundings& around) {
+      const absl::StatusOr<ShootId> shoot = grower.AddShoot(edit, age, graph, around);
+      result_.set_shoot_id(shoot.value_or(0));
+      return shoot.status();
+    });
+  }
+
+  absl::Status Append(v1::AppendPhytomers edit) {
+    FillPresets(edit);
+    result_.set_shoot_id(edit.shoot_id());
+    return BuildOn(edit.plant_id(),
+                   [&](Grower& grower, double age, PlantGraph& graph, const Surroundings& around) {
+                     return grower.Append(edit, age, graph, around);
+                   });
+  }
+
+  absl::Status AddObstacle(const v1::Obstacle& shape) {
+    google::protobuf::RepeatedPtrField<v1::Obstacle> shapes;
+    *shapes.Add() = shape;
+    result_.set_obstacle_id(world_.next_obstacle_id);
+    return world_.AddObstacles(shapes);
+  }
+
+  absl::Status RemoveObstacle(const v1::RemoveObstacle& edit) {
+    std::vector<Obstacle> list = world_.obstacles.list();
+    if (std::erase_if(list, [&edit](const Obstacle& obstacle) {
+          return obstacle.id == edit.obstacle_id();
+        }) == 0) {
+      return absl::NotFoundError(absl::StrCat("there is no obstacle ", edit.obstacle_id()));
+    }
+    result_.set_obstacle_id(edit.obstacle_id());
+    ASSIGN_OR_RETURN(world_.obstacles, Obstacles::Create(std::move(list), world_.limits));
+    return absl::OkStatus();
+  }
+
+  WorldState& world_;
+  v1::EditResult result_;
+};
+
+}  // namespace
+
+absl::StatusOr<v1::EditResult> World::Apply(const v1::Edit& edit) {
+  RETURN_IF_ERROR(Validate(edit));
+  auto next = std::make_shared<WorldState>(*state_);
+  next->warnings.clear();
+  Editor editor(*next);
+  RETURN_IF_ERROR(editor.Apply(edit));
+  for (const std::string& warning : std::exchange(next->warnings, state_->warnings))
+    editor.result().add_warnings(warning);
+  state_ = std::move(next);
+  return std::move(editor.result());
+}
+
+}  // namespace sapwood

@@ -1,0 +1,166 @@
+// A world to and from the blobs of proto/sapwood/storage/v1/world.proto.
+#include "absl/container/flat_hash_map.h"
+#include "engine/core/executor.h"
+#include "engine/plant/table.h"
+#include "engine/schema/validate.h"
+#include "engine/world/world_state.h"
+
+namespace sapwood {
+namespace {
+
+constexpr uint32_t kFormat = 1;
+
+std::string PlantKey(uint32_t id) { return absl::StrCat("plant/", id); }
+std::string SpeciesKey(uint32_t number) { return absl::StrCat("species/", number); }
+
+template <typename Blob>
+std::string Serialise(Blob& blob) {
+  blob.set_format(kFormat);
+  return blob.SerializeAsString();
+}
+
+template <typename Blob>
+absl::Status Parse(const WorldBlobs& blobs, const std::string& name, Blob& blob) {
+  const auto found = blobs.find(name);
+  if (found == blobs.end()) return Damaged(absl::StrCat(name, " is missing"));
+  if (!blob.ParseFromString(found->second) || blob.format() == 0)
+    return Damaged(absl::StrCat(name, " cannot be read"));
+  if (blob.format() <= kFormat) return absl::OkStatus();
+  return absl::FailedPreconditionError(absl::StrCat(name, " has format ", blob.format(),
+                                                    ", from a newer Sapwood; this one reads up to ",
+                                                    kFormat));
+}
+
+// Numbers species by content in order of first use, so equal worlds save to equal blobs.
+class SpeciesWriter {
+ public:
+  explicit SpeciesWriter(WorldBlobs& blobs) : blobs_(blobs) {}
+
+  uint32_t Add(const SharedSpecies& species) {
+    if (const auto known = by_address_.find(species.get()); known != by_address_.end())
+      return known->second;
+    storage::v1::SpeciesBlob blob;
+    *blob.mutable_species() = species->proto();
+    const auto [entry, added] = by_content_.try_emplace(Serialise(blob), by_content_.size());
+    if (added) blobs_[SpeciesKey(entry->second)] = entry->first;
+    return by_address_[species.get()] = entry->second;
+  }
+
+ private:
+  WorldBlobs& blobs_;
+  absl::flat_hash_map<const SpeciesModel*, uint32_t> by_address_;
+  absl::flat_hash_map<std::string, uint32_t> by_content_;
+};
+
+class Loader {
+ public:
+  Loader(const WorldBlobs& blobs, WorldState& state) : blobs_(blobs), state_(state) {}
+
+  absl::Status Load() {
+    storage::v1::WorldBlob world;
+    RETURN_IF_ERROR(Parse(blobs_, "world", world));
+    RETURN_IF_ERROR(Validate(world));
+    if (world.nanodays() < 0 || world.nanodays() > kEndOfTime) return Damaged("the clock");
+    state_.seed = world.seed();
+    state_.now = world.nanodays();
+    state_.next_plant_id = world.next_plant_id();
+    state_.next_obstacle_id = world.next_obstacle_id();
+    if (world.has_avoidance()) state_.SetAvoidance(world.avoidance());
+    RETURN_IF_ERROR(state_.SetAttractions(world.attractions()));
+    for (const uint32_t number : world.own_species()) {
+      ASSIGN_OR_RETURN(state_.own_species.emplace_back(), Species(number));
+    }
+    if (blobs_.contains("obstacles")) RETURN_IF_ERROR(LoadObstacles());
+    return LoadPlants(world);
+  }
+
+ private:
+  absl::StatusOr<SharedSpecies> Species(uint32_t number) {
+    SharedSpecies& species = species_[number];
+    if (species != nullptr) return species;
+    storage::v1::SpeciesBlob blob;
+    RETURN_IF_ERROR(Parse(blobs_, SpeciesKey(number), blob));
+    ASSIGN_OR_RETURN(species, SpeciesModel::Create(blob.species()));
+    return species;
+  }
+
+  absl::Status LoadObstacles() {
+    storage::v1::ObstaclesBlob blob;
+    RETURN_IF_ERROR(Parse(blobs_, "obstacles", blob));
+    if (blob.ids_size() != blob.obstacles_size()) return Damaged("the list of obstacles");
+    std::vector<Obstacle> list;
+    std::vector<std::string> given_before;
+    for (int i = 0; i < blob.ids_size(); ++i) {
+      ASSIGN_OR_RETURN(list.emplace_back(), Obstacle::Create(blob.ids(i), blob.obstacles(i),
+                                                             state_.limits, given_before));
+    }
+    ASSIGN_OR_RETURN(state_.obstacles, Obstacles::Create(std::move(list), state_.limits));
+    return absl::OkStatus();
+  }
+
+  // The budgets on plants and nodes are not applied: what was stored opens under any limits.
+  absl::Status LoadPlants(const storage::v1::WorldBlob& world) {
+    if (world.plant_ids_size() != world.plant_species_size()) return Damaged("the list of plants");
+    for (int i = 0; i < world.plant_ids_size(); ++i) {
+      const uint32_t id = world.plant_ids(i);
+      if (id >= world.next_plant_id() || (i > 0 && id <= world.plant_ids(i - 1)))
+        return Damaged("the list of plants");
+      ASSIGN_OR_RETURN(SharedSpecies species, Species(world.plant_species(i)));
+      PlantBlob blob;
+      RETURN_IF_ERROR(Parse(blobs_, PlantKey(id), blob));
+      ASSIGN_OR_RETURN(state_.plants.emplace_back(),
+                       Plant::Load(id, std::move(species), blob, state_.hour()));
+    }
+    return absl::OkStatus();
+  }
+
+  const WorldBlobs& blobs_;
+  WorldState& state_;
+  std::map<uint32_t, SharedSpecies> species_;
+};
+
+}  // namespace
+
+WorldBlobs World::Save() const {
+  const WorldState& state = *state_;
+  WorldBlobs blobs;
+  storage::v1::WorldBlob world;
+  world.set_seed(state.seed);
+  world.set_nanodays(state.now);
+  world.set_next_plant_id(state.next_plant_id);
+  world.set_next_obstacle_id(state.next_obstacle_id);
+  if (state.avoidance) *world.mutable_avoidance() = *state.avoidance;
+  *world.mutable_attractions() = state.attractions;
+
+  SpeciesWriter species(blobs);
+  for (const SharedSpecies& own : state.own_species) world.add_own_species(species.Add(own));
+  std::vector<std::string*> plant_blobs;
+  for (const auto& plant : state.plants) {
+    world.add_plant_ids(plant->id());
+    world.add_plant_species(species.Add(plant->species()));
+    plant_blobs.push_back(&blobs[PlantKey(plant->id())]);
+  }
+  ParallelFor(state.plants.size(), [&](size_t i) {
+    PlantBlob blob;
+    state.plants[i]->Save(blob);
+    *plant_blobs[i] = Serialise(blob);
+  });
+
+  storage::v1::ObstaclesBlob obstacles;
+  for (const Obstacle& obstacle : state.obstacles.list()) {
+    obstacles.add_ids(obstacle.id);
+    *obstacles.add_obstacles() = *obstacle.shape;
+  }
+  if (!obstacles.ids().empty()) blobs["obstacles"] = Serialise(obstacles);
+  blobs["world"] = Serialise(world);
+  return blobs;
+}
+
+absl::StatusOr<World> World::Load(const WorldBlobs& blobs, const Limits& limits) {
+  auto state = std::make_shared<WorldState>();
+  state->limits = limits;
+  RETURN_IF_ERROR(Loader(blobs, *state).Load());
+  return World(std::move(state));
+}
+
+}  // namespace sapwood

@@ -1,0 +1,71 @@
+#include "engine/world/world.h"
+
+#include <set>
+
+#include "engine/core/status_macros.h"
+#include "engine/schema/validate.h"
+#include "engine/world/planting.h"
+#include "engine/world/world_state.h"
+
+namespace sapwood {
+
+absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits) {
+  RETURN_IF_ERROR(Validate(scene));
+  auto state = std::make_shared<WorldState>();
+  state->limits = limits;
+  state->seed = scene.seed();
+  RETURN_IF_ERROR(state->AddOwnSpecies(scene.species()));
+  RETURN_IF_ERROR(state->AddObstacles(scene.obstacles()));
+  RETURN_IF_ERROR(state->SetAttractions(scene.attractions()));
+  if (scene.has_avoidance()) state->SetAvoidance(scene.avoidance());
+  Planter planter(*state);
+  for (const v1::Planting& planting : scene.plantings()) RETURN_IF_ERROR(planter.Add(planting));
+  return World(std::move(state));
+}
+
+Nanodays World::now() const { return state_->now; }
+const Limits& World::limits() const { return state_->limits; }
+const std::vector<std::string>& World::warnings() const { return state_->warnings; }
+const std::vector<std::shared_ptr<const Plant>>& World::plants() const { return state_->plants; }
+
+double World::mature_age_days() const {
+  double age = 0;
+  for (const auto& plant : state_->plants) {
+    if (!plant->from_file()) age = std::max(age, plant->species()->proto().mature_age_days());
+  }
+  return age;
+}
+
+SceneView World::View() const {
+  SceneView view;
+  for (const Obstacle& obstacle : state_->obstacles.list()) {
+    if (obstacle.mesh->triangle_count() > 0)
+      view.obstacles.push_back({obstacle.id, obstacle.shape->color(), obstacle.mesh});
+  }
+  for (const auto& plant : state_->plants) {
+    view.plants.push_back({plant->id(), plant->species()->compiled->proto, &plant->graph(),
+                           static_cast<float>(plant->AgeAt(state_->hour()))});
+    for (const ObstacleView& part : plant->species()->trellis) {
+      auto mesh = std::make_shared<TriangleMesh>(*part.mesh);
+      for (Vec3& vertex : mesh->vertices) vertex += plant->graph().origin;
+      view.obstacles.push_back({0, part.color, std::move(mesh)});
+    }
+  }
+  return view;
+}
+
+size_t World::ByteSize() const {
+  size_t bytes = sizeof(WorldState);
+  std::set<const SpeciesModel*> counted;
+  for (const auto& plant : state_->plants) {
+    bytes += plant->ByteSize();
+    if (counted.insert(plant->species().get()).second)
+      bytes += plant->species()->proto().SpaceUsedLong();
+  }
+  constexpr size_t kBytesPerTriangle = 150;  // The message, the mesh and the ray tracer's tree.
+  for (const Obstacle& obstacle : state_->obstacles.list())
+    bytes += obstacle.mesh->triangle_count() * kBytesPerTriangle;
+  return bytes;
+}
+
+}  // namespace sapwood

@@ -1,0 +1,63 @@
+#include "engine/world/world_state.h"
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
+#include "engine/schema/text.h"
+#include "engine/schema/validate.h"
+
+namespace sapwood {
+
+PartBudget WorldState::Budget() const {
+  int64_t used = 0;
+  for (const auto& plant : plants) used += plant->graph().part_count();
+  return {limits.max_nodes, used};
+}
+
+absl::StatusOr<size_t> WorldState::FindPlant(uint32_t id) const {
+  const auto found =
+      std::lower_bound(plants.begin(), plants.end(), id,
+                       [](const auto& plant, uint32_t v) { return plant->id() < v; });
+  if (found != plants.end() && (*found)->id() == id) return found - plants.begin();
+  if (plants.empty())
+    return absl::NotFoundError(absl::StrCat("there is no plant ", id, "; the world has none"));
+  return absl::NotFoundError(absl::StrCat("there is no plant ", id, "; ids run from ",
+                                          plants.front()->id(), " to ", plants.back()->id()));
+}
+
+absl::Status WorldState::AddOwnSpecies(
+    const google::protobuf::RepeatedPtrField<v1::Species>& species) {
+  for (const v1::Species& one : species) {
+    ASSIGN_OR_RETURN(SharedSpecies model, SpeciesModel::Create(one));
+    std::erase_if(own_species, [&one](const SharedSpecies& old) {
+      return SameName(old->proto().name(), one.name());
+    });
+    own_species.push_back(std::move(model));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status WorldState::AddObstacles(
+    const google::protobuf::RepeatedPtrField<v1::Obstacle>& shapes) {
+  std::vector<Obstacle> list = obstacles.list();
+  for (const v1::Obstacle& shape : shapes) {
+    ASSIGN_OR_RETURN(list.emplace_back(),
+                     Obstacle::Create(next_obstacle_id++, shape, limits, warnings));
+  }
+  ASSIGN_OR_RETURN(obstacles, Obstacles::Create(std::move(list), limits));
+  return absl::OkStatus();
+}
+
+absl::Status WorldState::SetAttractions(
+    const google::protobuf::RepeatedPtrField<v1::Attraction>& list) {
+  attractions = list;
+  for (v1::Attraction& attraction : attractions) FillPresets(attraction);
+  ASSIGN_OR_RETURN(attractors, CreateAttractors(attractions));
+  return absl::OkStatus();
+}
+
+void WorldState::SetAvoidance(const v1::Avoidance& settings) {
+  avoidance = settings;
+  FillPresets(*avoidance);
+}
+
+}  // namespace sapwood

@@ -1,0 +1,49 @@
+// The inside of a World, for the files of this folder.
+#pragma once
+
+#include <optional>
+
+#include "engine/environment/attractor.h"
+#include "engine/environment/obstacles.h"
+#include "engine/world/plant.h"
+#include "engine/world/world.h"
+#include "sapwood/v1/scene.pb.h"
+
+namespace sapwood {
+
+// The whole hours in a time. One that falls short by a rounding error counts, so that seven steps
+// of a seventh of a day reach the same hour as one day.
+inline int64_t HourAt(Nanodays time) { return (time + 10'000) * kHoursPerDay / kNanodaysPerDay; }
+
+// Keeps the clock's arithmetic within 64 bits.
+inline constexpr Nanodays kEndOfTime = 10'000'000 * kNanodaysPerDay;
+
+struct WorldState {
+  Limits limits;
+  uint64_t seed = 0;
+  Nanodays now = 0;
+  uint32_t next_plant_id = 1;
+  uint32_t next_obstacle_id = 1;
+  std::vector<std::shared_ptr<const Plant>> plants;  // In order of id.
+  std::vector<SharedSpecies> own_species;
+  Obstacles obstacles;
+  std::optional<v1::Avoidance> avoidance;
+  google::protobuf::RepeatedPtrField<v1::Attraction> attractions;
+  std::vector<Attractor> attractors;  // Made from `attractions`.
+  std::vector<std::string> warnings;
+
+  int64_t hour() const { return HourAt(now); }
+  PartBudget Budget() const;
+  // Without soft avoidance, which only a step provides.
+  Surroundings Around(PartBudget& budget) const { return {budget, obstacles, attractors}; }
+  // An index into `plants`.
+  absl::StatusOr<size_t> FindPlant(uint32_t id) const;
+
+  // Each of these takes messages that have passed Validate.
+  absl::Status AddOwnSpecies(const google::protobuf::RepeatedPtrField<v1::Species>& species);
+  absl::Status AddObstacles(const google::protobuf::RepeatedPtrField<v1::Obstacle>& shapes);
+  absl::Status SetAttractions(const google::protobuf::RepeatedPtrField<v1::Attraction>& list);
+  void SetAvoidance(const v1::Avoidance& settings);
+};
+
+}  // namespace sapwood
