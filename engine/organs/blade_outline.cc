@@ -9,7 +9,6 @@
 namespace sapwood {
 namespace {
 
-Vec2 Mix(Vec2 a, Vec2 b, float t) { return {Lerp(a.x, b.x, t), Lerp(a.y, b.y, t)}; }
 Vec2 Mirrored(Vec2 a, float side) { return {a.x, a.y * side}; }
 
 // The half of the blade on the +y side. `around` runs from 0 at the base to 1 at the tip.
@@ -119,7 +118,7 @@ class HalfMesher {
     if (length < 1e-5F) return;
     const float out = Min(depth, 0.6F * length / count) / length;
     const auto point = [&](float t, float lift) {
-      const Vec2 on = Mix(a.at, b.at, t);
+      const Vec2 on = Lerp(a.at, b.at, t);
       return AddPoint({{on.x - (b.at.y - a.at.y) * lift, on.y + (b.at.x - a.at.x) * lift},
                        1,
                        Lerp(a.around, b.around, t)});
@@ -190,7 +189,7 @@ Vein CurvedVein(Vec2 from, Vec2 via, Vec2 to, float width) {
   Vein vein{.width = width};
   for (int i = 0; i <= 5; ++i) {
     const float t = i / 5.F;
-    vein.path.push_back(Mix(Mix(from, via, t), Mix(via, to, t), t));
+    vein.path.push_back(Lerp(Lerp(from, via, t), Lerp(via, to, t), t));
   }
   return vein;
 }
@@ -218,15 +217,16 @@ void AddPalmateVeins(const v1::BladeShape& shape, float side, FlatBlade& blade) 
     const float around = (i + 0.5F) * step;
     const Vec2 end = Mirrored(ribs.Point(around, 0.97F), side);
     if (i < mains)
-      blade.veins.push_back(CurvedVein({}, Mix({}, end, 0.5F), end, shape.midrib_width()));
+      blade.veins.push_back(CurvedVein({}, Lerp(Vec2{}, end, 0.5F), end, shape.midrib_width()));
     const int forks = shape.veins() / 2 * 2;
     for (int fork = 0; fork < forks; ++fork) {
       const float out = 0.2F + 0.65F * fork / forks;
       const float beside = around + (fork % 2 == 0 ? -0.5F : 0.5F) * step * (1.12F - out);
       if (beside > 1) continue;
-      const Vec2 from = Mix({}, end, out);
+      const Vec2 from = Lerp(Vec2{}, end, out);
       const Vec2 to = Mirrored(ribs.Point(beside, 0.93F), side);
-      blade.veins.push_back(CurvedVein(from, Mix(from, to, 0.5F), to, shape.midrib_width() * 0.4F));
+      blade.veins.push_back(
+          CurvedVein(from, Lerp(from, to, 0.5F), to, shape.midrib_width() * 0.4F));
     }
   }
 }

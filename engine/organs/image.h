@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "engine/core/vec.h"
+#include "engine/organs/vec2.h"
 
 namespace sapwood {
 
@@ -36,10 +36,16 @@ struct Image {
     return &bytes[(static_cast<size_t>(y) * width + x) * channels];
   }
   // The first three channels, from 0 to 1.
-  Vec3 Get(int x, int y) const {
-    const uint8_t* pixel = at(x, y);
+  Vec3 Get(int x, int y) const { return Color(at(x, y)); }
+  static Vec3 Color(const uint8_t* pixel) {
     return Vec3{1.F * pixel[0], 1.F * pixel[1], 1.F * pixel[2]} / 255;
   }
+  // The pixel at a texture coordinate. u stops at the edges; v repeats.
+  const uint8_t* NearestPixel(Vec2 uv) const {
+    return at(static_cast<int>(Clamp(uv.x * width, 0, width - 1)),
+              static_cast<int>(Clamp((uv.y - floorf(uv.y)) * height, 0, height - 1)));
+  }
+  Vec3 Nearest(Vec2 uv) const { return Color(NearestPixel(uv)); }
   void Set(int x, int y, Vec3 value) {
     uint8_t* pixel = at(x, y);
     pixel[0] = static_cast<uint8_t>(Clamp(value.x, 0, 1) * 255 + 0.5F);  // NOLINT(*-roundings)

@@ -6,13 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "engine/core/vec.h"
+#include "engine/organs/vec2.h"
 
 namespace sapwood {
-
-struct Vec2 {
-  float x = 0, y = 0;
-};
 
 struct Surface {
   std::vector<Vec3> positions;

@@ -28,7 +28,8 @@ struct MeshSize {
   int64_t triangles = 0;
 };
 
-// Bakes every vertex and triangle in memory, and reports how many there were.
+// Bakes every vertex and triangle, five million vertices at a time, and reports how many there
+// were.
 absl::StatusOr<MeshSize> BuildFullMesh(const World& world, const v1::MeshOptions& options,
                                        const IsCancelled& is_cancelled = nullptr);
 

@@ -1,0 +1,180 @@
+#include "engine/geometry/budget.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <span>
+
+#include "engine/core/status_macros.h"
+#include "engine/geometry/tubes.h"
+
+namespace sapwood {
+namespace {
+
+// The share of a tight budget that wood may take from the organs.
+constexpr double kWoodShare = 0.45;
+// More organs than this would be too small to see on a card; fewer and larger ones are drawn.
+constexpr float kMostOnCard = 200;
+
+int64_t Triangles(const Model& model, const std::vector<Batch>& batches) {
+  int64_t count = 0;
+  for (const Batch& batch : batches) count += model.TriangleCount(batch);
+  return count;
+}
+
+std::vector<Batch> Joined(std::vector<Batch> first, std::vector<Batch> second) {
+  std::ranges::move(second, std::back_inserter(first));
+  return first;
+}
+
+// Rows in order of the wood that each carries, as seen from the side. A parent precedes its
+// children.
+std::vector<int32_t> ByImportance(const Nodes& nodes) {
+  std::vector<float> carried(nodes.size());
+  for (size_t row = nodes.size(); row-- > 0;) {
+    carried[row] += nodes.length[row] * nodes.radius[row];
+    if (nodes.parent[row] != kNoRow) carried[nodes.parent[row]] += carried[row];
+  }
+  std::vector<int32_t> rows(nodes.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::ranges::stable_sort(rows, [&](int32_t a, int32_t b) { return carried[a] > carried[b]; });
+  return rows;
+}
+
+// As many of the most important segments as fit, found by bisection.
+std::vector<Batch> ThinWood(const PlantView& plant, const std::vector<Library::Stem>& stems,
+                            int64_t budget, const Model& model) {
+  const std::vector<int32_t> rows = ByImportance(plant.graph->nodes);
+  const float tolerance = 0.4F * Extent(*plant.graph) / sqrtf(Max(budget, 1));
+  std::vector<Batch> best;
+  size_t fits = 0;
+  size_t too_many = rows.size() + 1;
+  while (too_many - fits > 1 + fits / 64) {
+    const size_t count = too_many > rows.size() ? rows.size() : (fits + too_many) / 2;
+    std::vector<uint8_t> kept(rows.size());
+    for (size_t i = 0; i < count; ++i) kept[rows[i]] = 1;
+    std::vector<Batch> tubes = BuildTubes(plant, stems, Detail::kLeast, {kept, tolerance});
+    const bool fitted = Triangles(model, tubes) <= budget;
+    (fitted ? fits : too_many) = count;
+    if (fitted) best = std::move(tubes);
+  }
+  return best;
+}
+
+Vec3 Middle(const Placement& organ) {
+  return organ.position + organ.orientation * UnitX() * (organ.scale / 2);
+}
+
+// Cuts `organs` into `count` compact clumps of about equal number.
+void Split(std::span<Placement> organs, size_t count, std::vector<std::span<Placement>>& clumps) {
+  if (count == 1) return clumps.push_back(organs);
+  Box box;
+  for (const Placement& organ : organs) box.Add(organ.position);
+  const Vec3 size = box.size();
+  const Vec3 axis = size.x > Max(size.y, size.z) ? UnitX() : (size.y > size.z ? UnitY() : UnitZ());
+  const size_t cut = organs.size() * (count / 2) / count;
+  std::ranges::nth_element(organs, organs.begin() + cut, {}, [axis](const Placement& organ) {
+    return std::pair(Dot(organ.position, axis), organ.row);
+  });
+  Split(organs.first(cut), count / 2, clumps);
+  Split(organs.subspan(cut), count - count / 2, clumps);
+}
+
+double SquaredLengths(const Batch& batch) {
+  double sum = 0;
+  for (const Placement& organ : batch.placements) sum += organ.scale * organ.scale;
+  return sum;
+}
+
+// The nearest power of `step`, so that like plants share a card's texture.
+float Snapped(float value, float step) { return powf(step, roundf(logf(value) / logf(step))); }
+
+int CommonestStage(const Organs& organs, const Batch& batch, const OrganForm& form) {
+  std::array<int, kStages> counts{};
+  for (const Placement& organ : batch.placements)
+    ++counts[form.Stage(organs.maturity[organ.row], 0)];
+  return static_cast<int>(std::ranges::max_element(counts) - counts.begin());
+}
+
+// A card for each clump, as wide as a typical clump and showing as much leaf as it holds.
+Batch Cards(const Organs& organs, Batch batch, const Library::Organ& organ, size_t count,
+            Library& library) {
+  std::vector<std::span<Placement>> clumps;
+  Split(batch.placements, count, clumps);
+  Batch cards{.kind = batch.kind};
+  std::vector<float> spreads;
+  for (const std::span<Placement> clump : clumps) {
+    Vec3 center;
+    for (const Placement& one : clump) center += Middle(one) / clump.size();
+    float squares = 0;
+    for (const Placement& one : clump) squares += Dot(Middle(one) - center, Middle(one) - center);
+    spreads.push_back(sqrtf(squares / clump.size()));
+    cards.placements.push_back(*std::ranges::min_element(clump, {}, &Placement::row));
+    cards.placements.back().position = center;
+  }
+  std::ranges::nth_element(spreads, spreads.begin() + spreads.size() / 2);
+  const float shown =
+      roundf(Snapped(Min(static_cast<float>(batch.size()) / count, kMostOnCard), 1.3F));
+  const float length = Max(sqrt(SquaredLengths(batch) / (count * shown)), 1e-6F);
+  const float side = Max(length + 2.2F * spreads[spreads.size() / 2], 0.9F * length * sqrtf(shown));
+  const float share = Snapped(Clamp(length / side, 0.02F, 0.9F), 1.15F);
+  const uint32_t shape = library.CardOf(organ, CommonestStage(organs, batch, *organ.form),
+                                        static_cast<int>(shown), share);
+  cards.material = library.model().shapes[shape].material;
+  for (Placement& card : cards.placements) {
+    card.shape = shape;
+    card.scale = length / share;
+  }
+  return cards;
+}
+
+absl::StatusOr<std::vector<Batch>> AllCards(const PlantView& plant, int64_t budget,
+                                            Library& library) {
+  ASSIGN_OR_RETURN(const auto* prototypes, library.Organs(*plant.species, Detail::kMedium));
+  ASSIGN_OR_RETURN(std::vector<Batch> batches, PlaceOrgans(plant, Detail::kMedium, library));
+  // The root favours the few, such as fruit among leaves.
+  const auto claim = [](const Batch& batch) { return sqrt(SquaredLengths(batch)) + 1e-9; };
+  double claims = 0;
+  for (const Batch& batch : batches) claims += claim(batch);
+  std::ranges::stable_sort(batches, {}, claim);
+  const Organs& organs = plant.graph->organs;
+  int64_t left = budget / 2;
+  std::vector<Batch> cards;
+  for (Batch& batch : batches) {
+    const int64_t count =
+        std::min<int64_t>(llround(left * std::min(claim(batch) / claims, 1.0)), batch.size());
+    claims = std::max(claims - claim(batch), 1e-9);
+    if (count == 0) continue;
+    left -= count;
+    const auto* organ =
+        (*prototypes)[organs.prototype[batch.placements[0].row] % prototypes->size()];
+    cards.push_back(Cards(organs, std::move(batch), *organ, count, library));
+  }
+  return cards;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Batch>> FitBudget(const PlantView& plant, Detail finest, int64_t budget,
+                                             Library& library) {
+  const Model& model = library.model();
+  ASSIGN_OR_RETURN(const auto* stems, library.Stems(*plant.species));
+  for (int level = static_cast<int>(finest); level >= 0; --level) {
+    const auto detail = static_cast<Detail>(level);
+    ASSIGN_OR_RETURN(std::vector<Batch> organs, PlaceOrgans(plant, detail, library));
+    const int64_t left = budget - Triangles(model, organs);
+    if (left < 0) continue;
+    std::vector<Batch> wood = BuildTubes(plant, *stems, detail);
+    if (Triangles(model, wood) <= left) return Joined(std::move(wood), std::move(organs));
+    if (detail <= Detail::kLow && left >= kWoodShare * budget) {
+      return Joined(ThinWood(plant, *stems, left, model), std::move(organs));
+    }
+  }
+  std::vector<Batch> wood = ThinWood(plant, *stems, llround(kWoodShare * budget), model);
+  ASSIGN_OR_RETURN(std::vector<Batch> cards,
+                   AllCards(plant, budget - Triangles(model, wood), library));
+  return Joined(std::move(wood), std::move(cards));
+}
+
+}  // namespace sapwood

@@ -1,0 +1,148 @@
+#include "engine/geometry/library.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
+#include "engine/organs/bark.h"
+#include "engine/organs/card.h"
+#include "engine/schema/validate.h"
+#include "sapwood/v1/species.pb.h"
+
+namespace sapwood {
+namespace {
+
+// Each can hold several megabytes of textures.
+constexpr size_t kMaxLooks = 512;
+
+// The factor on an organ's triangles.
+float OrganDetail(Detail detail) {
+  constexpr float kFactors[] = {0.02F, 0.16F, 1, 4};
+  return kFactors[static_cast<int>(detail)];
+}
+
+float Roughness(double gloss) { return Lerp(0.8F, 0.15F, static_cast<float>(gloss)); }
+
+template <typename Message>
+std::vector<const Message*> OrPlain(const google::protobuf::RepeatedPtrField<Message>& list) {
+  static const Message plain = [] {
+    Message message;
+    message.set_name("plain");
+    FillPresets(message);
+    return message;
+  }();
+  if (list.empty()) return {&plain};
+  return {list.pointer_begin(), list.pointer_end()};
+}
+
+}  // namespace
+
+uint32_t Library::Add(Material material) {
+  model_.materials.push_back(std::move(material));
+  return model_.materials.size() - 1;
+}
+
+absl::Status Library::CheckRoom() const {
+  if (stem_materials_.size() + forms_.size() < kMaxLooks) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat("the plants have more than ", kMaxLooks,
+                   " different organs and stem styles; take fewer plants at a time"));
+}
+
+absl::StatusOr<const std::vector<Library::Stem>*> Library::Stems(const v1::Species& species) {
+  std::vector<Stem>& stems = stems_[&species];
+  if (!stems.empty()) return &stems;
+  for (const v1::StemStyle* style : OrPlain(species.stem_styles())) {
+    const auto [entry, added] = stem_materials_.try_emplace(style->SerializeAsString());
+    if (added) {
+      RETURN_IF_ERROR(CheckRoom());
+      entry->second = Add({.name = absl::StrCat(species.name(), "_", style->name()),
+                           .roughness = Roughness(style->gloss()),
+                           .stem = true,
+                           .paint = [own = *style](Tile tile) { return PaintBark(own, tile); }});
+    }
+    stems.push_back({style, entry->second});
+  }
+  return &stems;
+}
+
+absl::StatusOr<const std::vector<Library::Organ*>*> Library::Organs(const v1::Species& species,
+                                                                    Detail detail) {
+  std::vector<Organ*>& organs = organs_[{&species, detail}];
+  if (!organs.empty()) return &organs;
+  for (const v1::OrganPrototype* prototype : OrPlain(species.organs())) {
+    Organ& organ = forms_[{prototype->SerializeAsString(), detail}];
+    organs.push_back(&organ);
+    if (organ.form) continue;
+    RETURN_IF_ERROR(CheckRoom());
+    ASSIGN_OR_RETURN(organ.form, MakeOrganForm(*prototype, OrganDetail(detail)));
+    organ.variants = prototype->has_mesh() ? 1 : std::max(prototype->variants(), 1U);
+    organ.shapes.assign(organ.variants * kStages, -1);
+    organ.material = Add({.name = absl::StrCat(species.name(), "_", prototype->name()),
+                          .roughness = Roughness(prototype->gloss()),
+                          .translucency = organ.form->translucency(),
+                          .underside = organ.form->underside(),
+                          .paint = [form = organ.form](Tile tile) { return form->Paint(tile); }});
+  }
+  return &organs;
+}
+
+uint32_t Library::ShapeOf(Organ& organ, uint32_t variant, int stage) {
+  variant %= organ.variants;
+  int32_t& shape = organ.shapes[variant * kStages + stage];
+  if (shape >= 0) return shape;
+  Surface surface = organ.form->Build(Random(variant), stage);
+  for (Vec2& uv : surface.uvs) uv.x = (stage + uv.x) / kStages;
+  shape = static_cast<int32_t>(model_.shapes.size());
+  model_.shapes.push_back({std::move(surface), organ.material});
+  return shape;
+}
+
+uint32_t Library::CardOf(const Organ& organ, int stage, int count, float length) {
+  const auto [entry, added] =
+      cards_.try_emplace({organ.material, stage, count, length}, model_.shapes.size());
+  if (!added) return entry->second;
+  Material material = model_.materials[organ.material];
+  material.name += "_card";
+  material.cutout = true;
+  material.paint = [=, form = organ.form](Tile tile) {
+    return PaintCard(*form, stage, count, length, 2 * tile.width);
+  };
+  model_.shapes.push_back({CardSurface(), Add(std::move(material))});
+  return entry->second;
+}
+
+uint32_t Library::PlainMaterial(const std::string& color) {
+  const auto [entry, added] = plain_materials_.try_emplace(color);
+  if (!added) return entry->second;
+  return entry->second = Add({.name = "obstacle", .paint = [color](Tile /*tile*/) {
+                                Textures textures{.color = Image(1, 1)};
+                                textures.color.Set(0, 0, ParseColor(color, {0.7F, 0.7F, 0.7F}));
+                                return textures;
+                              }});
+}
+
+Batch& BatchFor(std::vector<Batch>& batches, uint32_t material, PartKind kind) {
+  for (Batch& batch : batches) {
+    if (batch.material == material && batch.kind == kind) return batch;
+  }
+  return batches.emplace_back(Batch{material, kind});
+}
+
+absl::StatusOr<std::vector<Batch>> PlaceOrgans(const PlantView& plant, Detail detail,
+                                               Library& library) {
+  ASSIGN_OR_RETURN(const auto* prototypes, library.Organs(*plant.species, detail));
+  const Organs& organs = plant.graph->organs;
+  std::vector<Batch> batches;
+  for (int32_t row = 0; row < std::ssize(organs.id); ++row) {
+    Library::Organ& organ = *(*prototypes)[organs.prototype[row] % prototypes->size()];
+    const int stage = organ.form->Stage(organs.maturity[row], organs.variant[row] / organ.variants);
+    BatchFor(batches, organ.material, organs.kind[row])
+        .placements.push_back({organs.position[row], Normalized(organs.orientation[row]),
+                               organs.scale[row],
+                               library.ShapeOf(organ, organs.variant[row], stage), row});
+  }
+  return batches;
+}
+
+}  // namespace sapwood

@@ -1,0 +1,70 @@
+// The materials and shapes of a model, each made when it is first asked for.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/geometry/model.h"
+#include "engine/organs/organ_form.h"
+
+namespace sapwood {
+
+namespace v1 {
+class StemStyle;
+}
+
+// Equal descriptions share one entry, whichever species they come from. For one thread.
+class Library {
+ public:
+  struct Stem {
+    const v1::StemStyle* style = nullptr;
+    uint32_t material = 0;
+  };
+
+  struct Organ {
+    std::shared_ptr<const OrganForm> form;
+    uint32_t material = 0;
+    uint32_t variants = 1;
+    std::vector<int32_t> shapes;  // By variant and stage; -1 until made.
+  };
+
+  explicit Library(Model& model) : model_(model) {}
+
+  Model& model() { return model_; }
+
+  // By index into the species' list, or a plain one if that list is empty. Never null or empty.
+  absl::StatusOr<const std::vector<Stem>*> Stems(const v1::Species& species);
+  absl::StatusOr<const std::vector<Organ*>*> Organs(const v1::Species& species, Detail detail);
+
+  uint32_t ShapeOf(Organ& organ, uint32_t variant, int stage);
+
+  // A unit square in the xy plane that shows `count` of the organ, each `length` long.
+  uint32_t CardOf(const Organ& organ, int stage, int count, float length);
+
+  uint32_t PlainMaterial(const std::string& color);
+
+ private:
+  uint32_t Add(Material material);
+  absl::Status CheckRoom() const;
+
+  Model& model_;
+  std::map<const v1::Species*, std::vector<Stem>> stems_;
+  std::map<std::pair<const v1::Species*, Detail>, std::vector<Organ*>> organs_;
+  std::map<std::string, uint32_t> stem_materials_;
+  std::map<std::pair<std::string, Detail>, Organ> forms_;
+  std::map<std::tuple<uint32_t, int, int, float>, uint32_t> cards_;
+  std::map<std::string, uint32_t> plain_materials_;
+};
+
+// The plant's organs as batches of placements.
+absl::StatusOr<std::vector<Batch>> PlaceOrgans(const PlantView& plant, Detail detail,
+                                               Library& library);
+
+// The batch of this material and kind, which is added if there is none.
+Batch& BatchFor(std::vector<Batch>& batches, uint32_t material, PartKind kind);
+
+}  // namespace sapwood

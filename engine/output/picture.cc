@@ -1,0 +1,52 @@
+#include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
+#include "engine/output/selection.h"
+#include "engine/render/render.h"
+#include "engine/schema/validate.h"
+#include "engine/world/world.h"
+#include "sapwood/v1/geometry.pb.h"
+
+namespace sapwood {
+namespace {
+
+// The finest level whose detail the picture has pixels for.
+Detail VisibleDetail(const SceneView& view, const v1::RenderOptions& options) {
+  double parts = 1;
+  for (const PlantView& plant : view.plants) parts += plant.graph->part_count();
+  const double zoom = options.camera().zoom();
+  const double pixels_a_part = zoom * zoom * options.width() * options.height() / parts;
+  if (pixels_a_part > 60) return Detail::kHigh;
+  return pixels_a_part > 1 || options.camera().has_position() ? Detail::kMedium : Detail::kLow;
+}
+
+}  // namespace
+
+absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions& options,
+                                  const Limits& limits, const IsCancelled& is_cancelled) {
+  if (int64_t{options.width()} * options.height() > limits.max_pixels) {
+    return absl::ResourceExhaustedError(absl::StrCat("width and height are ", options.width(),
+                                                     " by ", options.height(), "; at most ",
+                                                     limits.max_pixels, " pixels are allowed"));
+  }
+  const ModelOptions model_options = ModelOptionsOf(options.mesh(), VisibleDetail(view, options));
+  ASSIGN_OR_RETURN(Model model, BuildModel(view, model_options, is_cancelled));
+  model.Paint(TileFor(model_options.detail));
+  ASSIGN_OR_RETURN(const Rendering rendering,
+                   RenderModel(model, options, limits.max_triangles, is_cancelled));
+  Picture picture{EncodePng(rendering.image), rendering.plant_fraction};
+  if (picture.plant_fraction == 0) {
+    picture.warnings.emplace_back(
+        "no plant is in view: none has come up yet, or the camera looks away or is blocked");
+  }
+  return picture;
+}
+
+absl::StatusOr<Picture> RenderPicture(const World& world, const v1::RenderOptions& options,
+                                      const IsCancelled& is_cancelled) {
+  v1::RenderOptions complete = options;
+  RETURN_IF_ERROR(Complete(complete));
+  ASSIGN_OR_RETURN(const SceneView view, SelectPlants(world, complete.mesh()));
+  return PictureOf(view, complete, world.limits(), is_cancelled);
+}
+
+}  // namespace sapwood

@@ -1,0 +1,25 @@
+// From a request's options to the view and model that they ask for.
+#pragma once
+
+#include "absl/status/statusor.h"
+#include "engine/geometry/model.h"
+#include "engine/output/output.h"
+
+namespace sapwood {
+
+struct Limits;
+
+// The chosen plants, with every obstacle. `options` is valid.
+absl::StatusOr<SceneView> SelectPlants(const World& world, const v1::MeshOptions& options);
+
+ModelOptions ModelOptionsOf(const v1::MeshOptions& options, Detail unspecified = Detail::kMedium);
+
+// The unpainted model of a mesh, which has obstacles only if the options say so.
+absl::StatusOr<Model> MeshModel(SceneView view, const v1::MeshOptions& options,
+                                const IsCancelled& is_cancelled);
+
+// `options` has passed Complete.
+absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions& options,
+                                  const Limits& limits, const IsCancelled& is_cancelled);
+
+}  // namespace sapwood

@@ -1,0 +1,69 @@
+#include "engine/render/render.h"
+
+#include <algorithm>
+
+#include "engine/render/shading.h"
+#include "sapwood/v1/geometry.pb.h"
+
+namespace sapwood {
+namespace {
+
+// Large pictures are made in bands of about this many pixels, which bounds the film's memory.
+constexpr int kBandPixels = 1 << 20;
+// Pixels shaded between two looks at the cancellation.
+constexpr int kRunPixels = 256;
+
+float LowestBase(const Model& model) {
+  float lowest = INFINITY;
+  for (const Group& group : model.groups) {
+    if (group.graph != nullptr) lowest = Min(lowest, group.graph->origin.z);
+  }
+  return lowest == INFINITY ? 0 : lowest;
+}
+
+Film Expose(const LitScene& scene, int begin, int end, int samples,
+            const IsCancelled& is_cancelled) {
+  const int width = scene.camera.width;
+  Film film{width, begin, std::vector<FilmPixel>(static_cast<size_t>(end - begin) * width)};
+  ParallelFor((film.pixels.size() + kRunPixels - 1) / kRunPixels, [&](size_t run) {
+    if (is_cancelled && is_cancelled()) return;
+    const size_t last = std::min((run + 1) * kRunPixels, film.pixels.size());
+    for (size_t i = run * kRunPixels; i < last; ++i) {
+      film.pixels[i] = ShadePixel(scene, i % width, begin + i / width, samples);
+    }
+  });
+  return film;
+}
+
+}  // namespace
+
+absl::StatusOr<Rendering> RenderModel(const Model& model, const v1::RenderOptions& options,
+                                      int64_t max_triangles, const IsCancelled& is_cancelled) {
+  const int width = options.width();
+  const int height = options.height();
+  const std::optional<float> ground =
+      options.ground() ? std::optional(LowestBase(model)) : std::nullopt;
+  ASSIGN_OR_RETURN(const Pinhole camera, AimCamera(options.camera(), model, ground, width, height));
+  ASSIGN_OR_RETURN(const auto tracer, Tracer::Create(model, max_triangles, is_cancelled));
+  const v1::Sun& sun = options.sun();
+  const LitScene scene{model, *tracer, camera,
+                       Sky(sun.azimuth_deg(), sun.elevation_deg(), sun.cloud()), ground};
+
+  Rendering rendering{Image(width, height)};
+  const int band = kBandPixels / width;
+  for (int begin = 0; begin < height; begin += band) {
+    const int end = std::min(begin + band, height);
+    Film film = Expose(scene, std::max(begin - Film::kReach, 0),
+                       std::min(end + Film::kReach, height), options.samples(), is_cancelled);
+    RETURN_IF_ERROR(CheckCancelled(is_cancelled));
+    film.FilterAmbient(1 / camera.focal_pixels);
+    film.Develop(begin, end, rendering.image);
+    for (int i = (begin - film.first_row) * width; i < (end - film.first_row) * width; ++i) {
+      rendering.plant_fraction += film.pixels[i].plant;
+    }
+  }
+  rendering.plant_fraction /= static_cast<double>(width) * height;
+  return rendering;
+}
+
+}  // namespace sapwood
