@@ -7,6 +7,8 @@
 
 namespace sapwood {
 
+class XmlInput;
+
 // Puts plants into a world. One planter shares a species between all its plantings that have the
 // same name and overrides.
 class Planter {
@@ -21,6 +23,9 @@ class Planter {
   absl::Status CheckRoomFor(uint64_t plants) const;
   absl::Status Sow(const v1::Planting& planting);
   absl::Status Import(const v1::Planting& planting);
+  absl::Status ImportXml(const v1::Planting& planting);
+  absl::StatusOr<std::vector<SharedSpecies>> ReadXmlSpecies(XmlInput& input,
+                                                            const v1::Planting& planting);
 
   WorldState& world_;
   PartBudget budget_;

@@ -2,7 +2,9 @@
 
 #include <set>
 
+#include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
+#include "engine/growth/phytomer/xml/plant_xml.h"
 #include "engine/schema/validate.h"
 #include "engine/world/planting.h"
 #include "engine/world/world_state.h"
@@ -52,6 +54,21 @@ SceneView World::View() const {
     }
   }
   return view;
+}
+
+absl::StatusOr<std::string> World::ToPlantXml(const std::vector<uint32_t>& plant_ids) const {
+  std::vector<phytomer::XmlPlant> list;
+  for (const uint32_t id : plant_ids) {
+    ASSIGN_OR_RETURN(const size_t index, state_->FindPlant(id));
+    const Plant& plant = *state_->plants[index];
+    const auto* grower = dynamic_cast<const phytomer::PhytomerGrower*>(&plant.grower());
+    if (grower == nullptr) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          "plant XML holds only plants of the phytomer model, and plant ", id, " is not one"));
+    }
+    list.push_back({grower, &plant.graph(), plant.AgeAt(state_->hour())});
+  }
+  return phytomer::WritePlantXml(list);
 }
 
 size_t World::ByteSize() const {

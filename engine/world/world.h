@@ -68,6 +68,8 @@ class World {
   const std::vector<std::shared_ptr<const Plant>>& plants() const;
   v1::Measures Measure() const;
   absl::StatusOr<v1::PlantDetail> Describe(uint32_t plant_id) const;
+  // Plant XML of the given plants, which must be of the phytomer model.
+  absl::StatusOr<std::string> ToPlantXml(const std::vector<uint32_t>& plant_ids) const;
   // An estimate of the memory held.
   size_t ByteSize() const;
 

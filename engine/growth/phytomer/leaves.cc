@@ -47,8 +47,8 @@ Leaflet DrawLeaflet(const Growth& growth, const TypeRules& type, int prototype, 
     out.spread = TurnZ(dice(leaf.yaw()));
     out.tilt = out.tilt * TurnX(dice(leaf.roll()));
   } else if (place.side != 0) {
-    out.spread = TurnZ(place.side * (90 - dice(leaf.yaw())));
-    out.tilt = out.tilt * TurnX(place.side * dice(leaf.roll()));
+    out.spread = TurnZ(-place.side * (90 - dice(leaf.yaw())));
+    out.tilt = out.tilt * TurnX(-place.side * dice(leaf.roll()));
     out.size *= powf(whole(leaf.leaflet_scale()), place.pair - (count % 2 == 0 ? 1 : 0));
     if (place.pair % 2 == 0) out.size *= whole(leaf.minor_leaflet_scale());
     out.size = Clamp(out.size, 1e-5F, 10);
@@ -161,11 +161,7 @@ void AddLeaf(Growth& growth, const Phytomer& phytomer, const LeafPlan& plan, int
 
 void RecordLeaf(Growth& growth, Leaf leaf, Vec3 base, Quat orientation, const Box& bounds,
                 const Dice& dice) {
-  const Blade blade = Blade::Of(base, orientation, bounds);
-  leaf.center = blade.center;
-  leaf.along = blade.along;
-  leaf.across = blade.across;
-  leaf.depth = blade.depth;
+  leaf.set_blade(Blade::Of(base, orientation, bounds));
   if (const float lifespan = dice(growth.rules.phenology().leaf_lifespan()); lifespan >= 0) {
     leaf.falls = std::ceil(std::max(leaf.birth + lifespan, growth.now + 1e-3) / kSheddingInterval) *
                  kSheddingInterval;

@@ -135,6 +135,12 @@ struct Leaf {
   float depth = 0;
 
   Blade blade() const { return {center, along, across, depth}; }
+  void set_blade(const Blade& blade) {
+    center = blade.center;
+    along = blade.along;
+    across = blade.across;
+    depth = blade.depth;
+  }
 
   template <typename Visit>
   static void Fields(Visit visit) {
