@@ -1,0 +1,18 @@
+// Instantiates each of the engine's kernels for the device. A test checks that none is missing.
+#include <cstddef>
+#include <type_traits>
+
+#include "engine/plant/pose_kernels.h"
+
+namespace sapwood {
+
+template <typename Kernel>
+__global__ void RunOnDevice(size_t count, Kernel kernel) {
+  static_assert(std::is_trivially_copyable_v<Kernel>);
+  const size_t i = static_cast<size_t>(blockIdx.x) * blockDim.x + threadIdx.x;
+  if (i < count) kernel(i);
+}
+
+template __global__ void RunOnDevice(size_t, PoseOrgansKernel);
+
+}  // namespace sapwood
