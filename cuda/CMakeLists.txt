@@ -12,8 +12,10 @@ endif()
 
 set(CMAKE_CUDA_COMPILER ${NVCC})
 set(CMAKE_CUDA_ARCHITECTURES 75)
-set(CMAKE_CUDA_STANDARD 20)
 enable_language(CUDA)
+# CMake 3.25.1 does not know that nvcc has C++20.
+set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA_STANDARD 20)
 
 add_library(sapwood_device_kernels OBJECT kernels.cu)
 target_compile_options(sapwood_device_kernels PRIVATE --expt-relaxed-constexpr --fmad=false
