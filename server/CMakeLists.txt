@@ -1,0 +1,19 @@
+find_library(ROCKSDB_LIBRARY rocksdb REQUIRED)
+find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+
+# Sessions and their store, apart from any transport.
+sapwood_library(sapwood_sessions
+  FOLDERS sessions store watch
+  LINKS sapwood_engine ${ROCKSDB_LIBRARY} OpenSSL::Crypto Threads::Threads)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cc api/*.cc rpc/*.cc web/*.cc)
+add_executable(sapwood-server ${sources})
+target_compile_definitions(sapwood-server PRIVATE SAPWOOD_VERSION="${PROJECT_VERSION}")
+target_compile_options(sapwood-server PRIVATE -O1) # No time is spent here; it compiles sooner.
+target_link_libraries(sapwood-server PRIVATE
+  sapwood_sessions sapwood_grpc ${GRPC_REFLECTION_LIBRARY} PkgConfig::HTTPLIB PkgConfig::PROMETHEUS
+  CLI11::CLI11)

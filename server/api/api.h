@@ -1,0 +1,101 @@
+// The calls of sapwood.v1.SimulationService, apart from any transport. service.proto documents them.
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "engine/core/cancellation.h"
+#include "sapwood/v1/service.pb.h"
+#include "server/options.h"
+#include "server/sessions/gate.h"
+#include "server/sessions/session_manager.h"
+#include "server/sessions/uploads.h"
+
+namespace sapwood {
+
+// What the transport knows of one call.
+struct Call {
+  // True once the client has gone or its deadline has passed.
+  IsCancelled is_cancelled;
+};
+
+// Sends one message of a stream, waiting while the client is behind. Fails once it has gone.
+template <typename Response>
+using Send = std::function<absl::Status(const Response&)>;
+
+// Thread-safe.
+class Api {
+ public:
+  // `store` is null for a stateless server, and otherwise outlives this.
+  Api(const ServerOptions& options, Store* store);
+
+  // Ends the streams that would otherwise never end.
+  void Drain() { draining_ = true; }
+  bool draining() const { return draining_; }
+
+  struct Load {
+    SessionManager::Statistics sessions;
+    int waiting_to_simulate = 0;
+    int waiting_to_output = 0;
+    int watchers = 0;
+  };
+  Load load() const;
+
+  // catalogue_calls.cc
+  absl::Status GetServerInfo(const Call&, const v1::GetServerInfoRequest&,
+                             v1::GetServerInfoResponse&);
+  absl::Status ListSpecies(const Call&, const v1::ListSpeciesRequest&, v1::ListSpeciesResponse&);
+  absl::Status GetSpecies(const Call&, const v1::GetSpeciesRequest&, v1::GetSpeciesResponse&);
+
+  // session_calls.cc
+  absl::Status CreateSession(const Call&, const v1::CreateSessionRequest&,
+                             v1::CreateSessionResponse&);
+  absl::Status GetSession(const Call&, const v1::GetSessionRequest&, v1::GetSessionResponse&);
+  absl::Status ListSessions(const Call&, const v1::ListSessionsRequest&, v1::ListSessionsResponse&);
+  absl::Status RenameSession(const Call&, const v1::RenameSessionRequest&,
+                             v1::RenameSessionResponse&);
+  absl::Status DeleteSession(const Call&, const v1::DeleteSessionRequest&,
+                             v1::DeleteSessionResponse&);
+  absl::Status ForkSession(const Call&, const v1::ForkSessionRequest&, v1::ForkSessionResponse&);
+  absl::Status SaveSession(const Call&, const v1::SaveSessionRequest&,
+                           const Send<v1::SaveSessionResponse>&);
+  absl::Status Upload(const Call&, const v1::UploadRequest&, v1::UploadResponse&);
+  absl::Status LoadSession(const Call&, const v1::LoadSessionRequest&, v1::LoadSessionResponse&);
+
+  // change_calls.cc
+  absl::Status Step(const Call&, const v1::StepRequest&, const Send<v1::StepResponse>&);
+  absl::Status Edit(const Call&, const v1::EditRequest&, v1::EditResponse&);
+  absl::Status Undo(const Call&, const v1::UndoRequest&, v1::UndoResponse&);
+  absl::Status Play(const Call&, const v1::PlayRequest&, v1::PlayResponse&);
+  absl::Status Pause(const Call&, const v1::PauseRequest&, v1::PauseResponse&);
+
+  // read_calls.cc
+  absl::Status GetPlant(const Call&, const v1::GetPlantRequest&, const Send<v1::GetPlantResponse>&);
+  absl::Status GetMesh(const Call&, const v1::GetMeshRequest&, const Send<v1::GetMeshResponse>&);
+  absl::Status Export(const Call&, const v1::ExportRequest&, const Send<v1::ExportResponse>&);
+  absl::Status Render(const Call&, const v1::RenderRequest&, const Send<v1::RenderResponse>&);
+  absl::Status Generate(const Call&, const v1::GenerateRequest&, const Send<v1::GenerateResponse>&);
+
+ private:
+  // Fails on a stateless server.
+  absl::StatusOr<SessionManager*> Sessions() const;
+  absl::StatusOr<std::shared_ptr<Session>> OpenSession(const std::string& id) const;
+  absl::StatusOr<std::shared_ptr<const Snapshot>> ReadSession(const std::string& id) const;
+  absl::StatusOr<World> CreateWorld(const Call& call, const v1::Scene& scene);
+
+  const ServerOptions options_;
+  const std::string backend_ = "cpu";
+  // Reading has its own gate, so that it never queues behind growth.
+  Gate simulation_;
+  Gate output_;
+  Uploads uploads_;
+  const std::unique_ptr<SessionManager> sessions_;
+  std::atomic<int> watchers_ = 0;
+  std::atomic<bool> draining_ = false;
+};
+
+}  // namespace sapwood

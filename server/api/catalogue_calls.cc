@@ -1,0 +1,70 @@
+#include "absl/strings/str_cat.h"
+#include "engine/core/executor.h"
+#include "engine/core/status_macros.h"
+#include "engine/schema/validate.h"
+#include "engine/species/catalogue.h"
+#include "server/api/api.h"
+
+namespace sapwood {
+namespace {
+
+absl::StatusOr<v1::ListSpeciesResponse> Catalogue() {
+  v1::ListSpeciesResponse catalogue;
+  for (const std::string& name : BuiltInSpeciesNames()) {
+    ASSIGN_OR_RETURN(v1::Species species, BuiltInSpecies(name));
+    FillPresets(species);
+    v1::SpeciesSummary& summary = *catalogue.add_species();
+    summary.set_name(species.name());
+    summary.set_latin_name(species.latin_name());
+    summary.set_description(species.description());
+    summary.set_mature_age_days(species.mature_age_days());
+  }
+  return catalogue;
+}
+
+}  // namespace
+
+absl::Status Api::GetServerInfo(const Call&, const v1::GetServerInfoRequest&,
+                                v1::GetServerInfoResponse& response) {
+  response.set_version(SAPWOOD_VERSION);
+  response.set_name(options_.name);
+  response.set_backend(backend_);
+  response.set_threads(ThreadCount());
+  response.set_stateless(sessions_ == nullptr);
+  v1::ServerLimits& limits = *response.mutable_limits();
+  limits.set_max_plants(options_.limits.max_plants);
+  limits.set_max_nodes(options_.limits.max_nodes);
+  limits.set_max_obstacle_triangles(options_.limits.max_obstacle_triangles);
+  limits.set_max_triangles(options_.limits.max_triangles);
+  limits.set_max_pixels(options_.limits.max_pixels);
+  limits.set_max_step_days(options_.limits.max_step_days);
+  limits.set_max_request_bytes(options_.max_request_mb << 20);
+  limits.set_max_upload_bytes(options_.max_upload_mb << 20);
+  limits.set_history(options_.history);
+  return absl::OkStatus();
+}
+
+absl::Status Api::ListSpecies(const Call&, const v1::ListSpeciesRequest&,
+                              v1::ListSpeciesResponse& response) {
+  static const absl::StatusOr<v1::ListSpeciesResponse> catalogue = Catalogue();
+  if (catalogue.ok()) response = *catalogue;
+  return catalogue.status();
+}
+
+absl::Status Api::GetSpecies(const Call&, const v1::GetSpeciesRequest& request,
+                             v1::GetSpeciesResponse& response) {
+  if (request.session_id().empty()) {
+    ASSIGN_OR_RETURN(*response.mutable_species(), BuiltInSpecies(request.name()));
+    if (request.with_presets()) FillPresets(*response.mutable_species());
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(const auto snapshot, ReadSession(request.session_id()));
+  for (const PlantView& plant : snapshot->world.View().plants) {
+    if (plant.id != request.plant_id()) continue;
+    *response.mutable_species() = *plant.species;
+    return absl::OkStatus();
+  }
+  return absl::NotFoundError(absl::StrCat("the session has no plant ", request.plant_id()));
+}
+
+}  // namespace sapwood

@@ -1,0 +1,92 @@
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
+#include "server/api/api.h"
+#include "server/api/messages.h"
+
+namespace sapwood {
+namespace {
+
+constexpr int kMostEdits = 10'000;
+
+// For the history: "prune", or "3 edits".
+std::string DescribeEdits(const v1::EditRequest& request) {
+  if (request.edits_size() > 1) return absl::StrCat(request.edits_size(), " edits");
+  const auto* field = v1::Edit::descriptor()->FindFieldByNumber(request.edits(0).change_case());
+  std::string name = field != nullptr ? field->name() : "edit";
+  std::ranges::replace(name, '_', ' ');
+  return name;
+}
+
+absl::Status ApplyEdits(const v1::EditRequest& request, Gate& gate, const IsCancelled& is_cancelled,
+                        World& world, Receipt& receipt) {
+  for (int i = 0; i < request.edits_size(); ++i) {
+    RETURN_IF_ERROR(CheckCancelled(is_cancelled));
+    ASSIGN_OR_RETURN(const Gate::Pass pass, gate.Enter(is_cancelled));
+    absl::StatusOr<v1::EditResult> result = world.Apply(request.edits(i));
+    if (!result.ok()) {
+      if (request.edits_size() == 1) return result.status();
+      return {result.status().code(), absl::StrCat("edit ", i + 1, " of ", request.edits_size(),
+                                                   ": ", result.status().message())};
+    }
+    *receipt.add_results() = *std::move(result);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Api::Step(const Call& call, const v1::StepRequest& request,
+                       const Send<v1::StepResponse>& send) {
+  ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
+  const auto step = [&](World& world, const IsCancelled& is_cancelled, Receipt&) {
+    return StepInSlices(world, request.days(), simulation_, is_cancelled, ProgressTo(send));
+  };
+  ASSIGN_OR_RETURN(const Receipt receipt,
+                   session->Change(GuardOf(request), "step", step, call.is_cancelled));
+  return SendSession(receipt.session(), send);
+}
+
+absl::Status Api::Edit(const Call& call, const v1::EditRequest& request,
+                       v1::EditResponse& response) {
+  if (request.edits().empty() || request.edits_size() > kMostEdits) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("edits has ", request.edits_size(), " entries; allowed: 1 to ", kMostEdits));
+  }
+  ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
+  const auto edit = [&](World& world, const IsCancelled& is_cancelled, Receipt& receipt) {
+    return ApplyEdits(request, simulation_, is_cancelled, world, receipt);
+  };
+  ASSIGN_OR_RETURN(const Receipt receipt, session->Change(GuardOf(request), DescribeEdits(request),
+                                                          edit, call.is_cancelled));
+  *response.mutable_session() = receipt.session();
+  *response.mutable_results() = receipt.results();
+  return absl::OkStatus();
+}
+
+absl::Status Api::Undo(const Call& call, const v1::UndoRequest& request,
+                       v1::UndoResponse& response) {
+  ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
+  ASSIGN_OR_RETURN(const Receipt receipt, session->Undo(GuardOf(request), call.is_cancelled));
+  *response.mutable_session() = receipt.session();
+  return absl::OkStatus();
+}
+
+absl::Status Api::Play(const Call& call, const v1::PlayRequest& request,
+                       v1::PlayResponse& response) {
+  ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
+  ASSIGN_OR_RETURN(*response.mutable_session(),
+                   session->Play(request.playback(), call.is_cancelled));
+  return absl::OkStatus();
+}
+
+absl::Status Api::Pause(const Call& call, const v1::PauseRequest& request,
+                        v1::PauseResponse& response) {
+  ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
+  ASSIGN_OR_RETURN(*response.mutable_session(), session->Pause(call.is_cancelled));
+  return absl::OkStatus();
+}
+
+}  // namespace sapwood

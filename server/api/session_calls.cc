@@ -1,0 +1,135 @@
+#include <algorithm>
+#include <utility>
+
+#include "engine/core/status_macros.h"
+#include "server/api/api.h"
+#include "server/api/messages.h"
+#include "server/sessions/records.h"
+#include "server/store/digest.h"
+#include "server/store/session_file.h"
+
+namespace sapwood {
+
+using NewSession = SessionManager::NewSession;
+
+absl::Status Api::CreateSession(const Call& call, const v1::CreateSessionRequest& request,
+                                v1::CreateSessionResponse& response) {
+  ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
+  RETURN_IF_ERROR(CheckSessionName(request.name()));
+  const auto make = [&]() -> absl::StatusOr<NewSession> {
+    ASSIGN_OR_RETURN(World world, CreateWorld(call, request.scene()));
+    response.mutable_warnings()->Assign(world.warnings().begin(), world.warnings().end());
+    RETURN_IF_ERROR(StepInSlices(world, request.days(), simulation_, call.is_cancelled, nullptr));
+    return NewSession{std::move(world), request.name(), "create", ""};
+  };
+  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(GuardOf(request), make));
+  return absl::OkStatus();
+}
+
+absl::Status Api::GetSession(const Call&, const v1::GetSessionRequest& request,
+                             v1::GetSessionResponse& response) {
+  ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
+  ASSIGN_OR_RETURN(const SessionRecord record, sessions->Describe(request.session_id()));
+  *response.mutable_session() = record.session();
+  *response.mutable_history() = record.history();
+  return absl::OkStatus();
+}
+
+absl::Status Api::ListSessions(const Call&, const v1::ListSessionsRequest& request,
+                               v1::ListSessionsResponse& response) {
+  ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
+  const size_t size = request.page_size() == 0 ? 100 : std::min(request.page_size(), 1000U);
+  ASSIGN_OR_RETURN(const Store::Page page, sessions->List(request.page_token(), size));
+  response.mutable_sessions()->Assign(page.sessions.begin(), page.sessions.end());
+  response.set_next_page_token(page.next_token);
+  return absl::OkStatus();
+}
+
+absl::Status Api::RenameSession(const Call& call, const v1::RenameSessionRequest& request,
+                                v1::RenameSessionResponse& response) {
+  ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
+  ASSIGN_OR_RETURN(*response.mutable_session(), session->Rename(request.name(), call.is_cancelled));
+  return absl::OkStatus();
+}
+
+absl::Status Api::DeleteSession(const Call&, const v1::DeleteSessionRequest& request,
+                                v1::DeleteSessionResponse&) {
+  ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
+  return sessions->Delete(request.session_id());
+}
+
+absl::Status Api::ForkSession(const Call&, const v1::ForkSessionRequest& request,
+                              v1::ForkSessionResponse& response) {
+  ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
+  const RequestGuard guard = GuardOf(request);
+  // Read before Create takes the new id's lock. A retry succeeds even if the original is gone.
+  const auto original = ReadSession(request.session_id());
+  const auto make = [&]() -> absl::StatusOr<NewSession> {
+    RETURN_IF_ERROR(original.status());
+    const Snapshot& snapshot = **original;
+    RETURN_IF_ERROR(guard.CheckRevision(snapshot.info.revision()));
+    return NewSession{snapshot.world, request.name().empty() ? snapshot.info.name() : request.name(),
+                      "fork", snapshot.record->family()};
+  };
+  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(guard, make));
+  return absl::OkStatus();
+}
+
+absl::Status Api::SaveSession(const Call& call, const v1::SaveSessionRequest& request,
+                              const Send<v1::SaveSessionResponse>& send) {
+  ASSIGN_OR_RETURN(const auto snapshot, ReadSession(request.session_id()));
+  ASSIGN_OR_RETURN(Gate::Pass pass, output_.Enter(call.is_cancelled));
+  const std::string file = EncodeSessionFile({snapshot->info.name(), snapshot->world.Save()});
+  pass.reset();
+  RETURN_IF_ERROR(SendSession(snapshot->info, send));
+  for (size_t offset = 0; offset < file.size(); offset += kChunkBytes) {
+    v1::SaveSessionResponse response;
+    response.set_data(file.substr(offset, kChunkBytes));
+    RETURN_IF_ERROR(send(response));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Api::Upload(const Call&, const v1::UploadRequest& request,
+                         v1::UploadResponse& response) {
+  RETURN_IF_ERROR(Sessions().status());
+  std::string id = request.upload_id();
+  if (id.empty()) {
+    ASSIGN_OR_RETURN(id, uploads_.Begin(request.size()));
+  }
+  const absl::StatusOr<uint64_t> received = uploads_.Append(id, request.offset(), request.data());
+  if (!received.ok()) {
+    if (request.upload_id().empty()) uploads_.Abandon(id);  // The client never learns its id.
+    return received.status();
+  }
+  response.set_upload_id(id);
+  response.set_received(*received);
+  return absl::OkStatus();
+}
+
+absl::Status Api::LoadSession(const Call& call, const v1::LoadSessionRequest& request,
+                              v1::LoadSessionResponse& response) {
+  ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
+  const auto make = [&]() -> absl::StatusOr<NewSession> {
+    std::string uploaded;
+    if (request.has_upload_id()) {
+      ASSIGN_OR_RETURN(uploaded, uploads_.Take(request.upload_id()));
+    }
+    ASSIGN_OR_RETURN(const Gate::Pass pass, simulation_.Enter(call.is_cancelled));
+    ASSIGN_OR_RETURN(const SavedSession saved,
+                     DecodeSessionFile(request.has_upload_id() ? uploaded : request.content()));
+    ASSIGN_OR_RETURN(World world, World::Load(saved.blobs, options_.limits));
+    return NewSession{std::move(world), request.name().empty() ? saved.name : request.name(),
+                      "load", ""};
+  };
+  // A retry may have had to upload the file again, under another id.
+  v1::LoadSessionRequest identity;
+  identity.set_name(request.name());
+  if (request.has_content()) identity.set_content(Sha256(request.content()));
+  const RequestGuard guard = RequestGuard::For(identity, request.request_id());
+  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(guard, make));
+  uploads_.Abandon(request.upload_id());
+  return absl::OkStatus();
+}
+
+}  // namespace sapwood

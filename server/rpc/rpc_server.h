@@ -1,0 +1,45 @@
+// The gRPC port: the service, reflection and health.
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/options.h"
+
+namespace grpc {
+class Channel;
+class Server;
+class Service;
+}  // namespace grpc
+
+namespace sapwood {
+
+class Api;
+class Metrics;
+
+class RpcServer {
+ public:
+  // `api` and `metrics` outlive the server.
+  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const ServerOptions& options, Api& api,
+                                                          Metrics& metrics);
+  ~RpcServer();
+
+  // With the port that was really taken.
+  const std::string& address() const { return address_; }
+  // A channel to this server that goes through no socket.
+  std::shared_ptr<grpc::Channel> InProcessChannel();
+
+  // Refuses new calls, gives the others `grace` to finish, then cancels them and waits.
+  void Stop(std::chrono::milliseconds grace);
+
+ private:
+  RpcServer();
+
+  std::unique_ptr<grpc::Service> service_;
+  std::unique_ptr<grpc::Server> server_;
+  std::string address_;
+};
+
+}  // namespace sapwood

@@ -1,0 +1,44 @@
+#include "server/sessions/slicing.h"
+
+#include "engine/core/status_macros.h"
+
+namespace sapwood {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::milliseconds kContendedSlice{15};
+constexpr std::chrono::milliseconds kProgressInterval{200};
+
+}  // namespace
+
+absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::milliseconds longest,
+                          Gate& gate, const IsCancelled& is_cancelled) {
+  ASSIGN_OR_RETURN(const Gate::Pass pass, gate.Enter(is_cancelled));
+  const Nanodays start = world.now();
+  const Clock::time_point began = Clock::now();
+  RETURN_IF_ERROR(world.StepTo(target, [&](Nanodays reached) {
+    if (is_cancelled && is_cancelled()) return false;
+    return reached == start ||
+           Clock::now() - began < (gate.waiting() > 0 ? kContendedSlice : longest);
+  }));
+  return CheckCancelled(is_cancelled);
+}
+
+absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancelled& is_cancelled,
+                          const ReportProgress& report) {
+  ASSIGN_OR_RETURN(const Nanodays target, world.TimeAfter(days));
+  const Nanodays start = world.now();
+  Clock::time_point reported = Clock::now();
+  while (world.now() < target) {
+    if (report && Clock::now() - reported >= kProgressInterval) {
+      const double fraction = static_cast<double>(world.now() - start) / (target - start);
+      RETURN_IF_ERROR(report(world.age_days(), fraction));
+      reported = Clock::now();
+    }
+    RETURN_IF_ERROR(StepOneSlice(world, target, kProgressInterval, gate, is_cancelled));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace sapwood

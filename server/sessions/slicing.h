@@ -1,0 +1,26 @@
+// Long steps, cut into slices so that they share the simulation gate with short ones.
+#pragma once
+
+#include <chrono>
+#include <functional>
+
+#include "absl/status/status.h"
+#include "engine/core/cancellation.h"
+#include "engine/world/world.h"
+#include "server/sessions/gate.h"
+
+namespace sapwood {
+
+// Told how far a step has come, outside the gate. Its error ends the step.
+using ReportProgress = std::function<absl::Status(double age_days, double fraction)>;
+
+// Waits for a place in `gate`, and steps towards `target` for about `longest`, or less if others
+// are waiting. It always makes headway.
+absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::milliseconds longest,
+                          Gate& gate, const IsCancelled& is_cancelled);
+
+// On failure, `world` is left somewhere along the way. `report` may be null.
+absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancelled& is_cancelled,
+                          const ReportProgress& report);
+
+}  // namespace sapwood

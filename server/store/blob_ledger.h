@@ -1,0 +1,27 @@
+// Which blobs a change of history stores and frees.
+//
+// A blob's count is the number of unbroken runs of history entries that hold it, over its family:
+// an entry counts a blob only if the entry before it lacks that blob. So a change writes counts
+// only for the blobs that changed, however many plants stood still.
+#pragma once
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "server/store/store.h"
+
+namespace rocksdb {
+class WriteBatch;
+}
+
+namespace sapwood {
+
+absl::StatusOr<storage::v1::Manifest> ReadManifest(rocksdb::DB& database, const std::string& id,
+                                                   uint64_t revision);
+
+// Adds to `batch` the manifests, blobs and counts that take a session from `change.before` to
+// `change.after`. The caller holds the family's lock until the batch is written.
+absl::Status StageHistory(rocksdb::DB& database, const std::string& id, const std::string& family,
+                          const Store::Change& change, rocksdb::WriteBatch& batch);
+
+}  // namespace sapwood
