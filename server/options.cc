@@ -45,7 +45,8 @@ ServerOptions ParseOptions(int argc, char** argv) {
   ServerOptions options;
   options.data = DefaultDataFolder();
   CLI::App app("Grows plants for gRPC clients and serves the viewer.", "sapwood-server");
-  app.option_defaults()->always_capture_default();
+  app.option_defaults()->always_capture_default()->multi_option_policy(
+      CLI::MultiOptionPolicy::TakeLast);
   app.set_version_flag("--version", SAPWOOD_VERSION);
   app.failure_message([](const CLI::App*, const CLI::Error& error) {
     return std::string("sapwood-server: ") + error.what() + "; see --help\n";
@@ -56,8 +57,10 @@ ServerOptions ParseOptions(int argc, char** argv) {
   app.add_option("--listen", options.listen, "gRPC: HOST:PORT or unix:PATH; port 0 picks one");
   app.add_option("--http", options.http, "Viewer, gRPC-Web and metrics: HOST:PORT or off");
   app.add_flag("--insecure", options.insecure, "Allow addresses beyond loopback");
-  app.add_option("--allow-origin", options.allowed_origins, "Another site that may call; or *");
-  app.add_option("--allow-host", options.allowed_hosts, "Another name for the HTTP port");
+  app.add_option("--allow-origin", options.allowed_origins, "Another site that may call; or *")
+      ->take_all();
+  app.add_option("--allow-host", options.allowed_hosts, "Another name for the HTTP port")
+      ->take_all();
   app.add_option("--backend", options.backend, "What computes")
       ->transform(CLI::IsMember({"auto", "cpu", "cuda"}, CLI::ignore_case));
   app.add_option("--threads", options.threads, "Threads that compute; 0 is one a core")

@@ -1,4 +1,5 @@
-// The calls of sapwood.v1.SimulationService, apart from any transport. service.proto documents them.
+// The calls of sapwood.v1.SimulationService, apart from any transport. service.proto documents
+// them.
 #pragma once
 
 #include <atomic>

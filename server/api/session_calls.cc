@@ -68,8 +68,9 @@ absl::Status Api::ForkSession(const Call&, const v1::ForkSessionRequest& request
     RETURN_IF_ERROR(original.status());
     const Snapshot& snapshot = **original;
     RETURN_IF_ERROR(guard.CheckRevision(snapshot.info.revision()));
-    return NewSession{snapshot.world, request.name().empty() ? snapshot.info.name() : request.name(),
-                      "fork", snapshot.record->family()};
+    return NewSession{snapshot.world,
+                      request.name().empty() ? snapshot.info.name() : request.name(), "fork",
+                      snapshot.record->family()};
   };
   ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(guard, make));
   return absl::OkStatus();

@@ -60,17 +60,17 @@ Send<Response> SendTo(grpc::ServerWriter<Response>& writer) {
   };
 }
 
-#define SAPWOOD_UNARY(Method)                                                             \
-  grpc::Status Method(grpc::ServerContext* context, const v1::Method##Request* request,   \
-                      v1::Method##Response* response) override {                          \
-    return Serve(#Method, *context,                                                       \
+#define SAPWOOD_UNARY(Method)                                                               \
+  grpc::Status Method(grpc::ServerContext* context, const v1::Method##Request* request,     \
+                      v1::Method##Response* response) override {                            \
+    return Serve(#Method, *context,                                                         \
                  [&](const Call& call) { return api_.Method(call, *request, *response); }); \
   }
 
-#define SAPWOOD_STREAM(Method)                                                                  \
-  grpc::Status Method(grpc::ServerContext* context, const v1::Method##Request* request,         \
-                      grpc::ServerWriter<v1::Method##Response>* writer) override {              \
-    return Serve(#Method, *context,                                                             \
+#define SAPWOOD_STREAM(Method)                                                                    \
+  grpc::Status Method(grpc::ServerContext* context, const v1::Method##Request* request,           \
+                      grpc::ServerWriter<v1::Method##Response>* writer) override {                \
+    return Serve(#Method, *context,                                                               \
                  [&](const Call& call) { return api_.Method(call, *request, SendTo(*writer)); }); \
   }
 

@@ -44,7 +44,8 @@ struct SessionContext {
 // Thread-safe. A change that fails or is cancelled leaves the session as it was.
 class Session {
  public:
-  // Changes a copy of the world, and may add results to the receipt. Long work heeds `is_cancelled`.
+  // Changes a copy of the world, and may add results to the receipt. Long work heeds
+  // `is_cancelled`.
   using Mutation =
       std::function<absl::Status(World& world, const IsCancelled& is_cancelled, Receipt& receipt)>;
 

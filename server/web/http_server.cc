@@ -92,10 +92,9 @@ class Server final : public HttpServer {
     });
     http_.Get(".*", route(&Server::ServeGet));
     http_.Options(".*", route(&Server::ServePreflight));
-    http_.Post(".*", [this](const Request& request, Response& response,
-                            const httplib::ContentReader& read) {
-      ServePost(request, response, read);
-    });
+    http_.Post(".*",
+               [this](const Request& request, Response& response,
+                      const httplib::ContentReader& read) { ServePost(request, response, read); });
   }
 
   bool Admit(const Request& request, Response& response) const {
@@ -133,8 +132,9 @@ class Server final : public HttpServer {
     }
     const auto found = files_.find(request.path);
     if (found == files_.end()) {
-      return Reply(response, 404,
-                   request.path == "/" ? "The viewer is not built; run ./run build." : "Not found.");
+      return Reply(
+          response, 404,
+          request.path == "/" ? "The viewer is not built; run ./run build." : "Not found.");
     }
     const StaticFile& file = found->second;
     response.set_header("Content-Security-Policy", kPagePolicy);
@@ -151,7 +151,8 @@ class Server final : public HttpServer {
   static void SendUncompressed(Response& response, const std::string& type, std::string bytes) {
     const size_t size = bytes.size();
     response.set_content_provider(
-        size, type, [bytes = std::move(bytes)](size_t offset, size_t length, httplib::DataSink& sink) {
+        size, type,
+        [bytes = std::move(bytes)](size_t offset, size_t length, httplib::DataSink& sink) {
           return offset + length <= bytes.size() && sink.write(bytes.data() + offset, length);
         });
   }
@@ -175,8 +176,8 @@ class Server final : public HttpServer {
     if (!is_grpc_web) return Reply(response, 415, absl::StrCat("Send ", kGrpcWebType, "."));
     const absl::Status status =
         whole ? StartCall(request, body, response)
-              : absl::ResourceExhaustedError(absl::StrCat("the request is cut short or larger than ",
-                                                          most_request_bytes_ >> 20, " MiB"));
+              : absl::ResourceExhaustedError(absl::StrCat(
+                    "the request is cut short or larger than ", most_request_bytes_ >> 20, " MiB"));
     if (!status.ok()) response.set_content(TrailerFrame(status), kGrpcWebType);
   }
 

@@ -1,0 +1,280 @@
+#include "clients/cli/arguments.h"
+
+#include <CLI/CLI.hpp>
+#include <cstdlib>
+#include <iostream>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+#include "engine/schema/text.h"
+
+namespace sapwood::cli {
+namespace {
+
+// Adds options under one heading of the help.
+class Group {
+ public:
+  Group(CLI::App& app, std::string heading) : app_(app), heading_(std::move(heading)) {}
+
+  template <typename Value>
+  CLI::Option* Add(const char* name, Value& value, const char* form, const char* help) {
+    // A repeatable option takes one value each time, and so never swallows SOURCE.
+    return app_.add_option(name, value, help)
+        ->type_name(form)
+        ->allow_extra_args(false)
+        ->group(heading_);
+  }
+
+  CLI::Option* Flag(const char* name, bool& value, const char* help) {
+    return app_.add_flag(name, value, help)->group(heading_);
+  }
+
+ private:
+  CLI::App& app_;
+  const std::string heading_;
+};
+
+CLI::Validator OneOf(const std::vector<std::string>& words) {
+  return CLI::IsMember(words, CLI::ignore_case).description("");
+}
+
+void AddServerOptions(CLI::App& app, Arguments& arguments) {
+  Group group(app, "Server");
+  ServerArguments& server = arguments.server;
+  group.Add("--server", server.address, "HOST:PORT", "By default a private one starts");
+  group.Add("--data", server.data, "DIR", "Where a private server keeps sessions");
+  group.Add("--threads", server.threads, "N", "A private server's threads");
+  group.Add("--backend", server.backend, "B", "auto, cpu or cuda")
+      ->transform(OneOf({"auto", "cpu", "cuda"}));
+}
+
+void AddTimeOptions(CLI::App& app, TimeArguments& time) {
+  Group group(app, "Time");
+  CLI::Option* days = group.Add("--days", time.days, "D", "Time to grow");
+  group.Add("--years", time.years, "Y", "The same in years of 365 days")->excludes(days);
+}
+
+void AddSceneOptions(CLI::App& app, SceneArguments& scene) {
+  Group plant(app, "Plant");
+  plant.Add("--species", scene.species, "NAME", "Of a plant file; a name or a species JSON file");
+  plant.Add("--set", scene.settings, "PATH=VALUE", "Override a parameter");
+  plant.Add("--organ", scene.organs, "NAME=FILE", "Shape an organ from a mesh or a PNG");
+  plant.Add("--at", scene.position, "X,Y,Z", "Where the plant or the canopy's centre stands");
+  plant.Flag("--empty", scene.empty, "Start without a shoot, to build by hand");
+
+  Group canopy(app, "Canopy");
+  canopy.Add("--count", scene.count, "N", "Plants in all; on a grid unless told otherwise");
+  CLI::Option* spacing = canopy.Add("--spacing", scene.spacing, "M", "Between plants");
+  CLI::Option* rows = canopy.Add("--rows", scene.rows, "N", "Plant in this many rows along x");
+  canopy.Add("--row-spacing", scene.row_spacing, "M", "Between rows")->needs(rows);
+  canopy.Add("--jitter", scene.jitter, "M", "How far plants stray from their row")->needs(rows);
+  canopy.Add("--scatter", scene.scatter, "X,Y", "Plant at random in a rectangle of this size")
+      ->excludes(rows, spacing);
+  canopy.Add("--germination", scene.germination, "RATE", "The chance that a place gets a plant");
+  canopy.Add("--mix", scene.mix, "SPECIES[=WEIGHT]", "Mix in a species; SOURCE weighs 1")
+      ->delimiter(',');
+
+  Group world(app, "Surroundings");
+  world.Add("--obstacle", scene.obstacles, "FILE", "A solid mesh: OBJ, glTF, PLY or STL");
+  world.Add("--up", scene.up, "y|z", "The up axis of mesh files")->transform(OneOf({"y", "z"}));
+  world.Add("--mesh-scale", scene.mesh_scale, "S", "Metres a unit of obstacle files");
+  world.Flag("--avoid", scene.avoid, "Steer growth towards gaps between leaves");
+}
+
+void AddPictureOptions(CLI::App& app, OutputArguments& output) {
+  Group group(app, "Pictures");
+  group.Add("--size", output.size, "WxH", "In pixels");
+  group.Add("--samples", output.samples, "N", "Light paths a pixel");
+  group.Add("--azimuth", output.azimuth, "DEG", "The camera's bearing, counter-clockwise from +x");
+  group.Add("--elevation", output.elevation, "DEG", "How far the camera looks down");
+  group.Add("--fov", output.fov, "DEG", "The vertical field of view");
+  group.Add("--zoom", output.zoom, "Z", "Above 1 is closer than the whole plant");
+  group.Add("--camera", output.camera, "X,Y,Z", "Where the camera stands");
+  group.Add("--look-at", output.look_at, "X,Y,Z", "What it looks at");
+  group.Add("--sun", output.sun, "AZIMUTH,ELEVATION", "In degrees");
+  group.Add("--cloud", output.cloud, "C", "0 is clear, 1 overcast");
+  group.Flag("--no-ground", output.no_ground, "Leave the soil out");
+}
+
+CLI::Option* AddOutputOptions(CLI::App& app, OutputArguments& output) {
+  Group files(app, "Files");
+  CLI::Option* paths =
+      files.Add("-o,--output", output.paths, "FILE", "By extension: .glb .obj .ply .xml .csv .png");
+  files.Add("--lod", output.lod, "LEVEL", "Detail: low, medium or high")
+      ->transform(OneOf({"low", "medium", "high"}));
+  files.Add("--plant", output.plants, "ID", "Only this plant")->delimiter(',');
+  files.Flag("--per-plant", output.per_plant, "A file a plant, named NAME_ID");
+  files.Flag("--with-obstacles", output.with_obstacles, "Put obstacles and trellises in meshes");
+  files.Add("--triangle-budget", output.triangle_budget, "N", "The most triangles a plant");
+
+  Group glb(app, "GLB");
+  glb.Flag("--instancing", output.instancing, "Organs as instances (EXT_mesh_gpu_instancing)");
+  glb.Flag("--compress", output.compress, "Compress geometry (EXT_meshopt_compression)");
+  glb.Flag("--wind-data", output.wind_data, "Pivot, branch order and stiffness on vertices");
+  glb.Add("--animate", output.animate, "SECONDS", "Add an animation of growth");
+  AddPictureOptions(app, output);
+  return paths;
+}
+
+void AddEditOptions(CLI::App& app, Arguments& arguments) {
+  EditArguments& edit = arguments.edit;
+  app.add_option("EDITS", edit.json, "Edits as JSON: a file, - for standard input, or the text");
+  Group group(app, "Edits");
+  group.Add("--plant", edit.plants, "ID", "The plant to edit; by default all")->delimiter(',');
+  group.Add("--add", arguments.scene.source, "SOURCE", "Add a plant or a canopy");
+  group.Add("--remove", edit.remove_plants, "ID", "Remove a plant")->delimiter(',');
+  group.Add("--prune", edit.prune_parts, "ID", "Cut off a segment or an organ")->delimiter(',');
+  group.Add("--prune-shoot", edit.prune_shoots, "ID", "Cut off a shoot")->delimiter(',');
+  group.Add("--prune-above", edit.prune_above, "M", "Cut off all above a height");
+  group.Flag("--remove-leaves", edit.remove_leaves, "Remove every leaf");
+  group.Add("--remove-leaves-below", edit.remove_leaves_below, "M", "Remove the lower leaves");
+  group.Flag("--harvest", edit.harvest, "Pick all fruit");
+  group.Add("--remove-obstacle", edit.remove_obstacles, "ID", "Remove an obstacle");
+  AddSceneOptions(app, arguments.scene);
+}
+
+class Commands {
+ public:
+  explicit Commands(Arguments& arguments) : arguments_(arguments) {}
+
+  CLI::App& Add(CLI::App& parent, const std::string& name, const char* help) {
+    CLI::App& command = *parent.add_subcommand(name, help);
+    const std::string path = parent.get_parent() ? parent.get_name() + " " + name : name;
+    command.callback([&arguments = arguments_, path] { arguments.command = path; });
+    command.add_flag("--json", arguments_.json, "Print one JSON object");
+    AddServerOptions(command, arguments_);
+    return command;
+  }
+
+  // The options of a command that starts from SOURCE.
+  void AddSource(CLI::App& command) {
+    command
+        .add_option("SOURCE", arguments_.scene.source,
+                    "A species, or a scene, species or plant file")
+        ->required();
+    command.add_option("--seed", arguments_.scene.seed, "Another seed grows another plant")
+        ->type_name("S");
+    AddTimeOptions(command, arguments_.time);
+    AddSceneOptions(command, arguments_.scene);
+  }
+
+  void AddSessionCommands(CLI::App& session) {
+    AddSource(Creating(Add(session, "create", "Start a session, and print its id")));
+    Add(session, "list", "List the sessions, newest first");
+    On(Add(session, "show", "Print a session's measures and history"));
+    AddTimeOptions(Changing(Add(session, "step", "Let time pass")), arguments_.time);
+    AddEditOptions(Changing(Add(session, "edit", "Apply edits: all or none")), arguments_);
+    Changing(Add(session, "undo", "Drop the last change"));
+    AddOutputOptions(On(Add(session, "export", "Write files")), arguments_.output)->required();
+    Creating(On(Add(session, "fork", "Copy a session, and print the copy's id")));
+    On(Add(session, "rename", "Give a session a name"))
+        .add_option("NAME", arguments_.session_name)
+        ->required();
+    On(Add(session, "delete", "Delete a session"));
+    On(Add(session, "save", "Write a session to a file"))
+        .add_option("FILE,-o,--output", arguments_.session_file)
+        ->required();
+    Creating(Add(session, "load", "Start a session from a saved file, and print its id"))
+        .add_option("FILE", arguments_.session_file)
+        ->required();
+  }
+
+ private:
+  CLI::App& On(CLI::App& command) {
+    command.add_option("ID", arguments_.session_id, "The session")->required();
+    return command;
+  }
+
+  CLI::App& Retryable(CLI::App& command) {
+    command.add_option("--request-id", arguments_.request_id, "A repeat with this id applies once");
+    return command;
+  }
+
+  CLI::App& Creating(CLI::App& command) {
+    command.add_option("--name", arguments_.session_name, "A name for the new session");
+    return Retryable(command);
+  }
+
+  CLI::App& Changing(CLI::App& command) {
+    command.add_option("--expect-revision", arguments_.expected_revision, "Fail at any other");
+    return Retryable(On(command));
+  }
+
+  Arguments& arguments_;
+};
+
+// The deepest command that was named.
+const CLI::App& Chosen(const CLI::App& app) {
+  const std::vector<CLI::App*> named = app.get_subcommands();
+  return named.empty() ? app : Chosen(*named.front());
+}
+
+// CLI11's own message, unless a misspelt command or option explains it better.
+std::string Explain(const CLI::App& app, const CLI::Error& error) {
+  const CLI::App& command = Chosen(app);
+  std::string message = error.what();
+  if (const std::vector<std::string> extras = command.remaining(); !extras.empty()) {
+    const std::string word = extras.front().substr(0, extras.front().find('='));
+    std::vector<std::string> known;
+    if (word.starts_with("--")) {
+      for (const CLI::Option* option : command.get_options()) known.push_back(option->get_name());
+    } else {
+      for (const CLI::App* child : command.get_subcommands({})) known.push_back(child->get_name());
+    }
+    if (!known.empty())
+      message = UnknownName(word.starts_with("--") ? "option" : "command", word, known);
+  }
+  return "sapwood: " + message + " (see --help)\n";
+}
+
+}  // namespace
+
+Arguments ParseArguments(int argc, char** argv) {
+  Arguments arguments;
+  CLI::App app("Grows plants. For a start: sapwood grow tomato -o tomato.glb -o tomato.png",
+               "sapwood");
+  app.set_version_flag("--version", SAPWOOD_VERSION);
+  app.require_subcommand(1);
+  AddServerOptions(app, arguments);
+  Commands commands(arguments);
+
+  CLI::App& species = commands.Add(app, "species", "List the species, or print one");
+  species.add_option("NAME", arguments.species_name, "With --json, prints its species file");
+  species.add_flag("--all", arguments.with_presets, "Include parameters left at their defaults");
+
+  CLI::App& grow = commands.Add(app, "grow", "Grow plants and write files, keeping nothing");
+  commands.AddSource(grow);
+  AddOutputOptions(grow, arguments.output);
+
+  CLI::App& session = *app.add_subcommand("session", "Work on plants that outlive the command");
+  session.require_subcommand(1);
+  AddServerOptions(session, arguments);
+  commands.AddSessionCommands(session);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& success) {
+    std::exit(app.exit(success));
+  } catch (const CLI::ParseError& error) {
+    std::cerr << (argc == 1 ? app.help() : Explain(app, error));
+    std::exit(2);
+  }
+  if (const char* address = std::getenv("SAPWOOD_SERVER"); address != nullptr) {
+    if (arguments.server.address.empty()) arguments.server.address = address;
+  }
+  return arguments;
+}
+
+absl::StatusOr<std::vector<double>> ParseNumbers(const std::string& flag, const std::string& text,
+                                                 const std::string& form) {
+  const size_t count = 1 + std::ranges::count(form, ',') + std::ranges::count(form, 'x');
+  const std::vector<std::string> words = absl::StrSplit(text, absl::ByAnyChar(",xX"));
+  std::vector<double> numbers;
+  for (const std::string& word : words) {
+    if (double number = 0; absl::SimpleAtod(word, &number)) numbers.push_back(number);
+  }
+  if (words.size() == count && numbers.size() == count) return numbers;
+  return absl::InvalidArgumentError(flag + " is " + Quoted(text) + "; it must be " + form);
+}
+
+}  // namespace sapwood::cli

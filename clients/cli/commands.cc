@@ -1,0 +1,280 @@
+#include "clients/cli/commands.h"
+
+#include <map>
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+#include "clients/cli/connection.h"
+#include "clients/cli/downloads.h"
+#include "clients/cli/edit_builder.h"
+#include "clients/cli/report.h"
+#include "clients/cli/scene_builder.h"
+#include "engine/core/status_macros.h"
+
+namespace sapwood::cli {
+namespace {
+
+using Message = Connection::Message;
+
+// One run of one command. Each reads the user's files before it reaches for a server.
+class Command {
+ public:
+  Command(const Arguments& arguments, Console& console)
+      : arguments_(arguments), console_(console), report_{arguments.json} {}
+
+  absl::Status Species() {
+    if (arguments_.species_name.empty()) {
+      v1::ListSpeciesResponse response;
+      RETURN_IF_ERROR(Call(v1::ListSpeciesRequest(), response));
+      return Print(report_.Catalogue(response));
+    }
+    v1::GetSpeciesRequest request;
+    request.set_name(arguments_.species_name);
+    request.set_with_presets(arguments_.with_presets || !arguments_.json);
+    v1::GetSpeciesResponse response;
+    RETURN_IF_ERROR(Call(request, response));
+    return Print(report_.Species(response.species()));
+  }
+
+  absl::Status Grow() {
+    v1::GenerateRequest request;
+    ASSIGN_OR_RETURN(const auto exports, BuildExports(arguments_.output));
+    request.mutable_exports()->Assign(exports.begin(), exports.end());
+    ASSIGN_OR_RETURN(*request.mutable_scene(), BuildScene(arguments_.scene, console_));
+    if (const auto days = arguments_.time.InDays()) request.set_days(*days);
+    if (arguments_.json) *request.mutable_measure_mesh() = BuildMeshOptions(arguments_.output);
+
+    Downloads downloads(arguments_.output, console_);
+    v1::GenerateResponse response;
+    v1::GenerateSummary summary;
+    console_.ShowProgress("working");
+    RETURN_IF_ERROR(Call(request, response, [&] {
+      if (response.has_chunk()) return downloads.Receive(response.export_index(), response.chunk());
+      if (response.has_progress()) ShowProgress(response.progress());
+      if (response.has_summary()) summary = response.summary();
+      return absl::OkStatus();
+    }));
+    console_.Warn(summary.warnings());
+    ASSIGN_OR_RETURN(const auto files, downloads.Publish());
+    return Print(report_.Grown(summary, files));
+  }
+
+  absl::Status Create() {
+    auto request = Request<v1::CreateSessionRequest>();
+    ASSIGN_OR_RETURN(*request.mutable_scene(), BuildScene(arguments_.scene, console_));
+    request.set_days(arguments_.time.InDays().value_or(0));
+    v1::CreateSessionResponse response;
+    RETURN_IF_ERROR(Call(request, response));
+    console_.Warn(response.warnings());
+    return Print(report_.NewSession(response.session()));
+  }
+
+  absl::Status List() {
+    std::vector<v1::Session> sessions;
+    v1::ListSessionsRequest request;
+    request.set_page_size(1000);
+    do {
+      v1::ListSessionsResponse page;
+      RETURN_IF_ERROR(Call(request, page));
+      sessions.insert(sessions.end(), page.sessions().begin(), page.sessions().end());
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    return Print(report_.Sessions(sessions));
+  }
+
+  absl::Status Show() {
+    v1::GetSessionResponse response;
+    RETURN_IF_ERROR(Call(Request<v1::GetSessionRequest>(), response));
+    return Print(report_.Details(response));
+  }
+
+  absl::Status Step() {
+    const std::optional<double> days = arguments_.time.InDays();
+    if (!days) return absl::InvalidArgumentError("session step needs --days or --years");
+    auto request = Request<v1::StepRequest>();
+    request.set_days(*days);
+    v1::StepResponse response;
+    v1::Session session;
+    RETURN_IF_ERROR(Call(request, response, [&] {
+      if (response.has_progress()) ShowProgress(response.progress());
+      if (response.has_session()) session = response.session();
+      return absl::OkStatus();
+    }));
+    return Print(report_.Session(session));
+  }
+
+  absl::Status Edit() {
+    const auto only_plant = [this] { return OnlyPlant(); };
+    ASSIGN_OR_RETURN(v1::EditRequest request, BuildEdits(arguments_, only_plant, console_));
+    request.MergeFrom(Request<v1::EditRequest>());
+    v1::EditResponse response;
+    RETURN_IF_ERROR(Call(request, response));
+    for (const v1::EditResult& result : response.results()) console_.Warn(result.warnings());
+    return Print(report_.Edited(response));
+  }
+
+  absl::Status Undo() {
+    v1::UndoResponse response;
+    RETURN_IF_ERROR(Call(Request<v1::UndoRequest>(), response));
+    return Print(report_.Session(response.session()));
+  }
+
+  absl::Status Export() {
+    ASSIGN_OR_RETURN(const auto exports, BuildExports(arguments_.output));
+    Downloads downloads(arguments_.output, console_);
+    v1::Session session;
+    for (size_t i = 0; i < exports.size(); ++i) {
+      auto request = Request<v1::ExportRequest>();
+      *request.mutable_options() = exports[i];
+      v1::ExportResponse response;
+      RETURN_IF_ERROR(Call(request, response, [&] {
+        if (response.has_session()) session = response.session();
+        console_.Warn(response.warnings());
+        return response.has_chunk() ? downloads.Receive(i, response.chunk()) : absl::OkStatus();
+      }));
+    }
+    ASSIGN_OR_RETURN(const auto files, downloads.Publish());
+    return Print(report_.Session(session, files));
+  }
+
+  absl::Status Fork() {
+    v1::ForkSessionResponse response;
+    RETURN_IF_ERROR(Call(Request<v1::ForkSessionRequest>(), response));
+    return Print(report_.NewSession(response.session()));
+  }
+
+  absl::Status Rename() {
+    v1::RenameSessionResponse response;
+    RETURN_IF_ERROR(Call(Request<v1::RenameSessionRequest>(), response));
+    return Print(report_.Session(response.session()));
+  }
+
+  absl::Status Delete() {
+    v1::GetSessionResponse last;
+    if (arguments_.json) RETURN_IF_ERROR(Call(Request<v1::GetSessionRequest>(), last));
+    v1::DeleteSessionResponse response;
+    RETURN_IF_ERROR(Call(Request<v1::DeleteSessionRequest>(), response));
+    return Print(arguments_.json ? report_.Session(last.session())
+                                 : "deleted " + arguments_.session_id);
+  }
+
+  absl::Status Save() {
+    DraftFiles files;
+    RETURN_IF_ERROR(files.Open(arguments_.session_file));
+    v1::SaveSessionResponse response;
+    v1::Session session;
+    RETURN_IF_ERROR(Call(Request<v1::SaveSessionRequest>(), response, [&] {
+      if (response.has_session()) session = response.session();
+      return files.Write(response.data());
+    }));
+    RETURN_IF_ERROR(files.Sync());
+    RETURN_IF_ERROR(files.Publish());
+    return Print(report_.Session(session, files.paths()));
+  }
+
+  absl::Status Load() {
+    constexpr size_t kPieceBytes = 512 << 10;  // Under the lowest request limit that can be set.
+    ASSIGN_OR_RETURN(const std::string file, ReadFile(arguments_.session_file, size_t{2047} << 20));
+    v1::UploadRequest piece;
+    piece.set_size(file.size());
+    v1::UploadResponse upload;
+    for (size_t offset = 0; offset < file.size(); offset += kPieceBytes) {
+      piece.set_upload_id(upload.upload_id());
+      piece.set_offset(offset);
+      piece.set_data(file.substr(offset, kPieceBytes));
+      RETURN_IF_ERROR(Call(piece, upload));
+      console_.ShowProgress(absl::StrCat("sending: ", 100 * offset / file.size(), "%"));
+    }
+    auto request = Request<v1::LoadSessionRequest>();
+    request.set_upload_id(upload.upload_id());
+    v1::LoadSessionResponse response;
+    RETURN_IF_ERROR(Call(request, response));
+    return Print(report_.NewSession(response.session()));
+  }
+
+ private:
+  // With whichever of the common fields it has.
+  template <typename T>
+  T Request() const {
+    T request;
+    if constexpr (requires { request.session_id(); }) request.set_session_id(arguments_.session_id);
+    if constexpr (requires { request.name(); }) request.set_name(arguments_.session_name);
+    if constexpr (requires { request.request_id(); }) request.set_request_id(arguments_.request_id);
+    if constexpr (requires { request.expected_revision(); }) {
+      if (arguments_.expected_revision)
+        request.set_expected_revision(*arguments_.expected_revision);
+    }
+    return request;
+  }
+
+  absl::Status Connect() {
+    const ServerArguments& server = arguments_.server;
+    const bool needs_sessions = arguments_.command.starts_with("session");
+    ASSIGN_OR_RETURN(connection_, Connection::Open(server, needs_sessions));
+    if (connection_->is_private() && !needs_sessions) return absl::OkStatus();
+    v1::GetServerInfoResponse info;
+    RETURN_IF_ERROR(connection_->Call(v1::GetServerInfoRequest(), info));
+    report_.backend = info.backend();
+    if (!server.backend.empty() && server.backend != "auto" && server.backend != info.backend()) {
+      return absl::FailedPreconditionError("--backend " + server.backend +
+                                           ": the running server uses " + info.backend());
+    }
+    if (server.threads && !connection_->is_private()) {
+      console_.Note(absl::StrCat("--threads is ignored: the running server has ", info.threads()));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Call(const Message& request, Message& response,
+                    const std::function<absl::Status()>& on_reply = nullptr) {
+    if (!connection_) RETURN_IF_ERROR(Connect());
+    return connection_->Call(request, response, on_reply);
+  }
+
+  absl::StatusOr<uint32_t> OnlyPlant() {
+    auto request = Request<v1::GetPlantRequest>();
+    request.set_omit_parts(true);
+    request.set_omit_shoots(true);
+    v1::GetPlantResponse response;
+    uint32_t id = 0;
+    RETURN_IF_ERROR(Call(request, response, [&] {
+      if (response.has_plant()) id = response.plant().id();
+      const uint32_t plants = response.session().measures().plants();
+      if (!response.has_session() || plants == 1) return absl::OkStatus();
+      return absl::InvalidArgumentError(
+          absl::StrCat("the session has ", plants, " plants; say which to prune with --plant"));
+    }));
+    return id;
+  }
+
+  void ShowProgress(const v1::Progress& progress) {
+    console_.ShowGrowth(progress.age_days(), progress.fraction());
+  }
+
+  absl::Status Print(const std::string& result) {
+    console_.Print(result);
+    return absl::OkStatus();
+  }
+
+  const Arguments& arguments_;
+  Console& console_;
+  Report report_;
+  std::unique_ptr<Connection> connection_;
+};
+
+}  // namespace
+
+absl::Status RunCommand(const Arguments& arguments, Console& console) {
+  static const std::map<std::string, absl::Status (Command::*)()> commands = {
+      {"species", &Command::Species},       {"grow", &Command::Grow},
+      {"session create", &Command::Create}, {"session list", &Command::List},
+      {"session show", &Command::Show},     {"session step", &Command::Step},
+      {"session edit", &Command::Edit},     {"session undo", &Command::Undo},
+      {"session export", &Command::Export}, {"session fork", &Command::Fork},
+      {"session rename", &Command::Rename}, {"session delete", &Command::Delete},
+      {"session save", &Command::Save},     {"session load", &Command::Load}};
+  Command command(arguments, console);
+  return (command.*commands.at(arguments.command))();
+}
+
+}  // namespace sapwood::cli

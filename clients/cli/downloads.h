@@ -1,0 +1,37 @@
+// From -o FILE to export options, and from the server's chunks to files.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "clients/cli/arguments.h"
+#include "clients/cli/console.h"
+#include "clients/cli/files.h"
+#include "sapwood/v1/service.pb.h"
+
+namespace sapwood::cli {
+
+v1::MeshOptions BuildMeshOptions(const OutputArguments& arguments);
+
+// One for each of `arguments.paths`, all of which can be written.
+absl::StatusOr<std::vector<v1::ExportOptions>> BuildExports(const OutputArguments& arguments);
+
+class Downloads {
+ public:
+  Downloads(const OutputArguments& arguments, Console& console)
+      : arguments_(arguments), console_(console) {}
+
+  // `output` is an index into `arguments.paths`.
+  absl::Status Receive(size_t output, const v1::FileChunk& chunk);
+  // Returns the paths of all the files.
+  absl::StatusOr<std::vector<std::string>> Publish();
+
+ private:
+  const OutputArguments& arguments_;
+  Console& console_;
+  DraftFiles files_;
+  size_t outputs_begun_ = 0;
+};
+
+}  // namespace sapwood::cli

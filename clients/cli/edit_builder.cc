@@ -1,0 +1,121 @@
+#include "clients/cli/edit_builder.h"
+
+#include "absl/strings/ascii.h"
+#include "clients/cli/files.h"
+#include "clients/cli/json_file.h"
+#include "clients/cli/scene_builder.h"
+#include "engine/core/status_macros.h"
+
+namespace sapwood::cli {
+namespace {
+
+// One edit, an array of them, or {"edits": [...]}.
+absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
+  const bool is_text = absl::StripLeadingAsciiWhitespace(word).find_first_of("{[") == 0;
+  ASSIGN_OR_RETURN(const std::string bytes, is_text ? word : ReadFile(word));
+  ASSIGN_OR_RETURN(JsonFile file, JsonFile::Decode(is_text ? "the edits" : word, bytes));
+  if (file.is_array) {
+    file.text = "{\"edits\":" + file.text + "\n}";
+  } else if (file.CountFieldsOf(*request.descriptor()) == 0) {
+    return file.ParseInto(*request.add_edits());
+  }
+  return file.ParseInto(request);
+}
+
+absl::Status AddPlants(const SceneArguments& arguments, v1::EditRequest& request,
+                       Console& console) {
+  ASSIGN_OR_RETURN(const v1::Scene scene, BuildScene(arguments, console));
+  for (const v1::Obstacle& obstacle : scene.obstacles()) {
+    *request.add_edits()->mutable_add_obstacle() = obstacle;
+  }
+  if (scene.has_avoidance()) {
+    *request.add_edits()->mutable_set_avoidance()->mutable_avoidance() = scene.avoidance();
+  }
+  if (!scene.attractions().empty()) {
+    *request.add_edits()->mutable_set_attractions()->mutable_attractions() = scene.attractions();
+  }
+  for (const v1::Planting& planting : scene.plantings()) {
+    v1::AddPlants& add = *request.add_edits()->mutable_add_plants();
+    *add.mutable_planting() = planting;
+    *add.mutable_species() = scene.species();
+  }
+  return absl::OkStatus();
+}
+
+// What the scene's options mean without --add.
+absl::Status ChangeScene(const Arguments& arguments, v1::EditRequest& request, Console& console) {
+  if (HasPlantingOptions(arguments.scene)) {
+    return absl::InvalidArgumentError("options that say what or where to plant need --add SOURCE");
+  }
+  ASSIGN_OR_RETURN(const auto obstacles, BuildObstacles(arguments.scene, console));
+  for (const v1::Obstacle& obstacle : obstacles) {
+    *request.add_edits()->mutable_add_obstacle() = obstacle;
+  }
+  if (arguments.scene.avoid) request.add_edits()->mutable_set_avoidance()->mutable_avoidance();
+  ASSIGN_OR_RETURN(const auto overrides, BuildOverrides(arguments.scene, console));
+  if (overrides.empty()) return absl::OkStatus();
+  v1::SetParameters& set = *request.add_edits()->mutable_set_parameters();
+  set.mutable_plant_ids()->Assign(arguments.edit.plants.begin(), arguments.edit.plants.end());
+  set.mutable_overrides()->Assign(overrides.begin(), overrides.end());
+  return absl::OkStatus();
+}
+
+absl::Status AddCuts(const EditArguments& edit,
+                     const std::function<absl::StatusOr<uint32_t>()>& only_plant,
+                     v1::EditRequest& request) {
+  if (edit.prune_parts.empty() && edit.prune_shoots.empty()) return absl::OkStatus();
+  if (edit.plants.size() > 1) {
+    return absl::InvalidArgumentError("--prune and --prune-shoot take one --plant");
+  }
+  ASSIGN_OR_RETURN(const uint32_t plant_id, edit.plants.empty() ? only_plant() : edit.plants[0]);
+  const auto add = [&] {
+    v1::Prune* prune = request.add_edits()->mutable_prune();
+    prune->set_plant_id(plant_id);
+    return prune;
+  };
+  for (const uint32_t id : edit.prune_parts) add()->set_part_id(id);
+  for (const uint32_t id : edit.prune_shoots) add()->set_shoot_id(id);
+  return absl::OkStatus();
+}
+
+void AddRemovals(const EditArguments& edit, v1::EditRequest& request) {
+  const auto choose_plants = [&edit](auto* change) {
+    change->mutable_plant_ids()->Assign(edit.plants.begin(), edit.plants.end());
+    return change;
+  };
+  if (edit.prune_above) {
+    v1::PruneByPlane* cut = choose_plants(request.add_edits()->mutable_prune_by_plane());
+    cut->mutable_point()->set_z(*edit.prune_above);
+    cut->mutable_normal()->set_z(1);
+  }
+  if (edit.remove_leaves || edit.remove_leaves_below) {
+    v1::RemoveLeaves* removal = choose_plants(request.add_edits()->mutable_remove_leaves());
+    if (edit.remove_leaves_below) removal->set_below_m(*edit.remove_leaves_below);
+  }
+  if (edit.harvest) choose_plants(request.add_edits()->mutable_harvest());
+  for (const uint32_t id : edit.remove_plants) {
+    request.add_edits()->mutable_remove_plant()->set_plant_id(id);
+  }
+  for (const uint32_t id : edit.remove_obstacles) {
+    request.add_edits()->mutable_remove_obstacle()->set_obstacle_id(id);
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<v1::EditRequest> BuildEdits(
+    const Arguments& arguments, const std::function<absl::StatusOr<uint32_t>()>& only_plant,
+    Console& console) {
+  v1::EditRequest request;
+  if (!arguments.edit.json.empty()) RETURN_IF_ERROR(AddJsonEdits(arguments.edit.json, request));
+  RETURN_IF_ERROR(AddCuts(arguments.edit, only_plant, request));
+  AddRemovals(arguments.edit, request);
+  RETURN_IF_ERROR(arguments.scene.source.empty() ? ChangeScene(arguments, request, console)
+                                                 : AddPlants(arguments.scene, request, console));
+  if (request.edits().empty()) {
+    return absl::InvalidArgumentError("no edit was given; see sapwood session edit --help");
+  }
+  return request;
+}
+
+}  // namespace sapwood::cli

@@ -1,0 +1,183 @@
+"""What survives a crash, a retry and a cancelled call."""
+
+import random
+import subprocess
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import grpc
+from grpc import StatusCode
+
+from harness import BIN, Server, eventually, refusal, scene
+
+Start = Callable[..., Server]
+
+
+def begin_long_step(server: Server, session_id: str, **fields: Any) -> Any:
+    """A step that has reported progress, and is far from its end."""
+    step = server.stream("Step", session_id=session_id, days=300_000, **fields)
+    assert 0 < next(step).progress.fraction < 1
+    return step
+
+
+def test_sixty_days_give_the_same_bytes_however_they_are_cut(start: Start) -> None:
+    server = start("--threads", "2")
+
+    def files(session_id: str) -> list[bytes]:
+        return [server.export(session_id, extension) for extension in ("GLB", "CSV")]
+
+    whole, daily, crashed, single = (server.create(count=3) for _ in range(4))
+    server.step(whole, 60)
+    expected = files(whole)
+    for _ in range(60):
+        server.step(daily, 1)
+    assert files(daily) == expected
+    assert files(server.create(days=60, count=3, seed=2))[0] != expected[0]
+
+    server.step(crashed, 27.3)
+    server.crash_and_restart("--threads", "1")
+    server.step(crashed, 32.7)
+    server.step(single, 60)
+    assert files(crashed) == expected
+    assert files(single) == expected
+
+
+def test_no_acknowledged_step_is_lost_or_doubled_by_kills_under_load(start: Start) -> None:
+    server = start("--history", "5")
+    acknowledged = {server.create(): 0 for _ in range(3)}
+
+    def step_once(session_id: str) -> None:
+        server.step(session_id, 0.125, request_id=f"step {acknowledged[session_id]}")
+        acknowledged[session_id] += 1
+
+    def step_until_killed(session_id: str) -> None:
+        try:
+            while True:
+                step_once(session_id)
+        except grpc.RpcError:
+            return
+
+    moments = random.Random(1)
+    for _ in range(5):
+        writers = [threading.Thread(target=step_until_killed, args=[s]) for s in acknowledged]
+        for writer in writers:
+            writer.start()
+        time.sleep(moments.uniform(0.02, 0.15))
+        server.process.kill()
+        for writer in writers:
+            writer.join()
+        server.crash_and_restart("--history", "5")
+        for session_id, steps in acknowledged.items():
+            assert server.session(session_id).revision - 1 in (steps, steps + 1)
+            step_once(session_id)  # The one whose fate the client could not know.
+            assert server.session(session_id).age_days == (steps + 1) * 0.125
+    for session_id, steps in acknowledged.items():
+        assert server.export(session_id) == server.export(server.create(days=steps * 0.125))
+
+
+def test_every_kind_of_retry_applies_once_across_a_restart(start: Start) -> None:
+    server = start()
+
+    def run_all() -> list[Any]:
+        made = server.call("CreateSession", scene=scene(), request_id="create").session.id
+        add = {"add_plants": {"planting": {"species": "bean"}}}
+        return [
+            made,
+            server.step(made, 10, request_id="step", expected_revision=1),
+            server.edit(made, add, request_id="edit"),
+            server.call("ForkSession", session_id=made, request_id="fork").session.id,
+            server.call("Undo", session_id=made, request_id="undo"),
+        ]
+
+    first = run_all()
+    assert run_all() == first
+    server.crash_and_restart()
+    assert run_all() == first
+    session = server.session(first[0])
+    assert (session.revision, session.age_days, session.measures.plants) == (4, 10, 1)
+    assert len(server.call("ListSessions").sessions) == 2
+    assert "different request" in refusal(
+        StatusCode.ALREADY_EXISTS, lambda: server.step(session.id, 11, request_id="step")
+    )
+
+
+def test_a_long_step_blocks_nobody_and_leaves_no_trace_if_cancelled(start: Start) -> None:
+    server = start("--threads", "1")
+    orchards = [server.create(species="almond", count=9, days=30) for _ in range(2)]
+    before = server.export(orchards[0])
+    steps = [begin_long_step(server, orchard) for orchard in orchards]  # They fill the pool.
+
+    assert server.export(orchards[0]) == before
+    assert server.step(server.create(), 5).age_days == 5
+    assert all(step.is_active() for step in steps)
+
+    steps[0].cancel()
+    assert server.step(orchards[0], 0, expected_revision=1).age_days == 30
+    assert server.export(orchards[0]) == before
+
+    server.call("DeleteSession", session_id=orchards[1])
+    assert "deleted" in refusal(StatusCode.NOT_FOUND, lambda: list(steps[1]))
+
+
+def test_a_deadline_ends_a_step(server: Server) -> None:
+    orchard = server.create(species="almond", count=9)
+    refusal(StatusCode.DEADLINE_EXCEEDED, lambda: server.step(orchard, 300_000, timeout=0.05))
+    assert server.step(orchard, 1, expected_revision=1).age_days == 1
+
+
+def test_sigterm_stores_what_was_played_and_exits_cleanly(start: Start) -> None:
+    server = start()
+    playing = server.create()
+    server.call("Play", session_id=playing, playback={"days_per_second": 20})
+    eventually(lambda: server.session(playing).age_days > 1)
+    seen = server.session(playing).age_days
+    server.process.terminate()
+    assert server.process.wait() == 0
+    server.start()
+    assert server.session(playing).age_days >= seen
+    assert not server.session(playing).HasField("playback")
+
+
+def test_idle_sessions_leave_memory_and_come_back_the_same(start: Start) -> None:
+    server = start("--memory-mb", "1")
+    first = server.create(days=30, count=4)
+    before = server.export(first)
+    for seed in range(30):
+        server.create(days=30, count=4, seed=seed)
+    assert server.metric("sapwood_sessions_resident") < 30
+    assert server.metric("sapwood_sessions_resident_bytes") <= 1 << 20
+    assert server.export(first) == before
+
+
+def failure_to_start(*flags: str | Path) -> str:
+    command = [BIN / "sapwood-server", "--listen", "127.0.0.1:0", "--http", "off", *flags]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=30)
+    assert result.returncode != 0
+    assert len(result.stderr.splitlines()) == 1
+    return result.stderr
+
+
+def test_a_newer_store_is_refused_untouched(start: Start) -> None:
+    server = start()
+    server.create()
+    server.kill()
+    (server.data / "FORMAT").write_text("sapwood-store 2\n")
+
+    def contents() -> dict[Path, bytes]:
+        return {path: path.read_bytes() for path in server.data.rglob("*") if path.is_file()}
+
+    before = contents()
+    assert "has format 2" in failure_to_start("--data", server.data)
+    assert contents() == before
+
+
+def test_a_server_that_cannot_start_says_why(server: Server) -> None:
+    assert "no CUDA back end" in failure_to_start("--stateless", "--backend", "cuda")
+    assert "another server" in failure_to_start("--data", server.data)
+    assert "--name" in failure_to_start("--stateless", "--name", "A/B")
+    assert "in use" in failure_to_start("--stateless", "--listen", server.address)
+    assert "in use" in failure_to_start("--stateless", "--http", server.url[len("http://") : -1])
+    assert "--insecure" in failure_to_start("--stateless", "--listen", "0.0.0.0:0")
