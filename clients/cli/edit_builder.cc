@@ -2,24 +2,32 @@
 
 #include "absl/strings/ascii.h"
 #include "clients/cli/files.h"
-#include "clients/cli/json_file.h"
 #include "clients/cli/scene_builder.h"
 #include "engine/core/status_macros.h"
+#include "engine/schema/json.h"
+#include "engine/schema/json_tree.h"
+#include "engine/schema/scene_file.h"
+#include "engine/schema/text.h"
 
 namespace sapwood::cli {
 namespace {
 
 // One edit, an array of them, or {"edits": [...]}.
+absl::Status ParseEdits(const std::string& bytes, v1::EditRequest& request) {
+  ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes));
+  ASSIGN_OR_RETURN(const JsonValue root, ParseJsonTree(text));
+  if (root.type == JsonValue::Type::kArray) return ParseJson("{\"edits\":" + text + "\n}", request);
+  if (root.items.size() == 1 && SameName(root.items[0].key, "edits"))
+    return ParseJson(text, request);
+  return ParseJson(text, *request.add_edits());
+}
+
 absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
-  const bool is_text = absl::StripLeadingAsciiWhitespace(word).find_first_of("{[") == 0;
-  ASSIGN_OR_RETURN(const std::string bytes, is_text ? word : ReadFile(word));
-  ASSIGN_OR_RETURN(JsonFile file, JsonFile::Decode(is_text ? "the edits" : word, bytes));
-  if (file.is_array) {
-    file.text = "{\"edits\":" + file.text + "\n}";
-  } else if (file.CountFieldsOf(*request.descriptor()) == 0) {
-    return file.ParseInto(*request.add_edits());
+  if (absl::StripLeadingAsciiWhitespace(word).find_first_of("{[") == 0) {
+    return ParseEdits(word, request);
   }
-  return file.ParseInto(request);
+  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(word));
+  return InFile(word, ParseEdits(bytes, request));
 }
 
 absl::Status AddPlants(const SceneArguments& arguments, v1::EditRequest& request,

@@ -1,7 +1,6 @@
 #include "clients/cli/scene_builder.h"
 
 #include <algorithm>
-#include <filesystem>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -10,16 +9,14 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "clients/cli/files.h"
-#include "clients/cli/json_file.h"
 #include "clients/cli/mesh_file.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/json.h"
+#include "engine/schema/scene_file.h"
 #include "engine/schema/text.h"
 
 namespace sapwood::cli {
 namespace {
-
-namespace fs = std::filesystem;
 
 // No species has a dot or a slash in its name.
 bool NamesFile(const std::string& word) {
@@ -37,41 +34,23 @@ absl::StatusOr<std::pair<std::string, std::string>> SplitAtEquals(const std::str
                    std::string(absl::StripAsciiWhitespace(text.substr(equals + 1))));
 }
 
-// Returns its name, which is the file's if it gives none.
-absl::StatusOr<std::string> AddOwnSpecies(const JsonFile& file, v1::Scene& scene) {
-  v1::Species& species = *scene.add_species();
-  RETURN_IF_ERROR(file.ParseInto(species));
-  if (species.name().empty()) species.set_name(fs::path(file.name).stem().string());
-  return species.name();
-}
-
 // `word` is a species' name or file. Returns the name.
 absl::StatusOr<std::string> ResolveSpecies(const std::string& word, v1::Scene& scene) {
   if (!NamesFile(word)) return word;
   ASSIGN_OR_RETURN(const std::string bytes, ReadFile(word));
-  ASSIGN_OR_RETURN(const JsonFile file, JsonFile::Decode(word, bytes));
-  return AddOwnSpecies(file, scene);
+  ASSIGN_OR_RETURN(const v1::Species species, ReadSpeciesFile(word, bytes));
+  *scene.add_species() = species;
+  return species.name();
 }
 
-absl::Status ReadSource(const std::string& source, v1::Scene& scene) {
-  if (!NamesFile(source)) {
-    scene.add_plantings()->set_species(source);
-    return absl::OkStatus();
+absl::StatusOr<v1::Scene> ReadSource(const std::string& source) {
+  if (NamesFile(source)) {
+    ASSIGN_OR_RETURN(const std::string bytes, ReadFile(source));
+    return ReadSceneFile(source, bytes);
   }
-  ASSIGN_OR_RETURN(std::string bytes, ReadFile(source));
-  ASSIGN_OR_RETURN(const JsonFile file, JsonFile::Decode(source, bytes));
-  if (file.keys.empty() && (ExtensionOf(source) != ".json" || file.text.starts_with('<'))) {
-    v1::PlantFile& plant_file = *scene.add_plantings()->mutable_file();
-    plant_file.set_name(fs::path(source).filename().string());
-    plant_file.set_content(std::move(bytes));
-    return absl::OkStatus();
-  }
-  if (file.CountFieldsOf(*v1::Species::descriptor()) <= file.CountFieldsOf(*scene.descriptor())) {
-    return file.ParseInto(scene);
-  }
-  ASSIGN_OR_RETURN(const std::string name, AddOwnSpecies(file, scene));
-  scene.add_plantings()->set_species(name);
-  return absl::OkStatus();
+  v1::Scene scene;
+  scene.add_plantings()->set_species(source);
+  return scene;
 }
 
 absl::Status SetRows(const SceneArguments& arguments, v1::Rows& rows) {
@@ -212,8 +191,7 @@ absl::StatusOr<std::vector<v1::Obstacle>> BuildObstacles(const SceneArguments& a
 }
 
 absl::StatusOr<v1::Scene> BuildScene(const SceneArguments& arguments, Console& console) {
-  v1::Scene scene;
-  RETURN_IF_ERROR(ReadSource(arguments.source, scene));
+  ASSIGN_OR_RETURN(v1::Scene scene, ReadSource(arguments.source));
   RETURN_IF_ERROR(ApplyPlantingOptions(arguments, scene));
   if (arguments.seed) scene.set_seed(*arguments.seed);
   if (arguments.avoid) scene.mutable_avoidance();

@@ -15,6 +15,8 @@
 #include "server/sessions/gate.h"
 #include "server/sessions/session_manager.h"
 #include "server/sessions/uploads.h"
+#include "server/watch/feed.h"
+#include "server/watch/looks.h"
 
 namespace sapwood {
 
@@ -51,6 +53,7 @@ class Api {
                              v1::GetServerInfoResponse&);
   absl::Status ListSpecies(const Call&, const v1::ListSpeciesRequest&, v1::ListSpeciesResponse&);
   absl::Status GetSpecies(const Call&, const v1::GetSpeciesRequest&, v1::GetSpeciesResponse&);
+  absl::Status ReadScene(const Call&, const v1::ReadSceneRequest&, v1::ReadSceneResponse&);
 
   // session_calls.cc
   absl::Status CreateSession(const Call&, const v1::CreateSessionRequest&,
@@ -81,6 +84,9 @@ class Api {
   absl::Status Render(const Call&, const v1::RenderRequest&, const Send<v1::RenderResponse>&);
   absl::Status Generate(const Call&, const v1::GenerateRequest&, const Send<v1::GenerateResponse>&);
 
+  // watch_call.cc
+  absl::Status Watch(const Call&, const v1::WatchRequest&, const Send<v1::WatchResponse>&);
+
  private:
   // Fails on a stateless server.
   absl::StatusOr<SessionManager*> Sessions() const;
@@ -95,6 +101,8 @@ class Api {
   Gate output_;
   Uploads uploads_;
   const std::unique_ptr<SessionManager> sessions_;
+  Feeds feeds_;
+  LookCache looks_;
   std::atomic<int> watchers_ = 0;
   std::atomic<bool> draining_ = false;
 };

@@ -1,6 +1,7 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
 #include "engine/core/status_macros.h"
+#include "engine/schema/scene_file.h"
 #include "engine/schema/validate.h"
 #include "engine/species/catalogue.h"
 #include "server/api/api.h"
@@ -65,6 +66,15 @@ absl::Status Api::GetSpecies(const Call&, const v1::GetSpeciesRequest& request,
     return absl::OkStatus();
   }
   return absl::NotFoundError(absl::StrCat("the session has no plant ", request.plant_id()));
+}
+
+absl::Status Api::ReadScene(const Call& call, const v1::ReadSceneRequest& request,
+                            v1::ReadSceneResponse& response) {
+  RETURN_IF_ERROR(Validate(request.file()));
+  ASSIGN_OR_RETURN(const Gate::Pass pass, simulation_.Enter(call.is_cancelled));
+  ASSIGN_OR_RETURN(*response.mutable_scene(),
+                   ReadSceneFile(request.file().name(), request.file().content()));
+  return absl::OkStatus();
 }
 
 }  // namespace sapwood

@@ -81,6 +81,7 @@ class Service final : public v1::SimulationService::Service {
   SAPWOOD_UNARY(GetServerInfo)
   SAPWOOD_UNARY(ListSpecies)
   SAPWOOD_UNARY(GetSpecies)
+  SAPWOOD_UNARY(ReadScene)
   SAPWOOD_UNARY(CreateSession)
   SAPWOOD_UNARY(GetSession)
   SAPWOOD_UNARY(ListSessions)
@@ -99,6 +100,7 @@ class Service final : public v1::SimulationService::Service {
   SAPWOOD_STREAM(GetMesh)
   SAPWOOD_STREAM(Export)
   SAPWOOD_STREAM(Render)
+  SAPWOOD_STREAM(Watch)
   SAPWOOD_STREAM(Generate)
 
  private:

@@ -28,13 +28,12 @@ std::shared_ptr<const Snapshot> Session::snapshot() const {
   return snapshot_;
 }
 
-absl::StatusOr<std::shared_ptr<const Snapshot>> Session::AwaitNewer(
-    uint64_t sequence, std::chrono::milliseconds timeout) {
+absl::StatusOr<bool> Session::AwaitNewer(uint64_t sequence, std::chrono::milliseconds timeout) {
   std::unique_lock lock(mutex_);
   last_watched_ = Clock::now();
   published_.wait_for(lock, timeout, [&] { return closed_ || snapshot_->sequence > sequence; });
   RETURN_IF_ERROR(close_reason_);
-  return snapshot_;
+  return snapshot_->sequence > sequence;
 }
 
 absl::StatusOr<Receipt> Session::Change(const RequestGuard& guard, const std::string& description,

@@ -55,10 +55,9 @@ class Session {
 
   std::shared_ptr<const Snapshot> snapshot() const;
   int64_t resident_bytes() const { return counted_bytes_; }
-  // The newest snapshot, as soon as it is newer than `sequence`, or else after `timeout`. Fails
-  // once the session is closed.
-  absl::StatusOr<std::shared_ptr<const Snapshot>> AwaitNewer(uint64_t sequence,
-                                                             std::chrono::milliseconds timeout);
+  // Whether there is a snapshot newer than `sequence`, within `timeout`. The caller counts as
+  // watching. Fails once the session is closed.
+  absl::StatusOr<bool> AwaitNewer(uint64_t sequence, std::chrono::milliseconds timeout);
 
   // Each returns once the change is on disk. `description` goes in the history.
   absl::StatusOr<Receipt> Change(const RequestGuard& guard, const std::string& description,

@@ -1,0 +1,2 @@
+export type { Hit } from "./picking.js";
+export { SessionObject } from "./session-object.js";
