@@ -4,7 +4,8 @@ import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 
 const all = readdirSync("test").filter((name) => name.endsWith(".test.ts"));
-const names = process.argv.length > 2 ? process.argv.slice(2) : all.map((name) => name.slice(0, -8));
+const names =
+  process.argv.length > 2 ? process.argv.slice(2) : all.map((name) => name.slice(0, -8));
 const outdir = "node_modules/.cache/tests";
 await build({
   entryPoints: names.map((name) => `test/${name}.test.ts`),

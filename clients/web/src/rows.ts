@@ -82,7 +82,7 @@ export class Rows {
 
   /** The row of a part, or -1. */
   find(plantId: number, partId: number): number {
-    for (let low = 0, high = this.count; low < high; ) {
+    for (let low = 0, high = this.count; low < high;) {
       const middle = (low + high) >> 1;
       const order =
         this.word(middle, Column.plantId) - plantId || this.word(middle, Column.partId) - partId;

@@ -77,7 +77,8 @@ export class LookObject extends Group {
   override dispose(): void {
     for (const batch of this.batches) batch.geometry.dispose();
     const { surface, depth, distance } = this.materials;
-    for (const owned of [surface.map, surface.normalMap, surface, depth, distance]) owned?.dispose();
+    for (const owned of [surface.map, surface.normalMap, surface, depth, distance])
+      owned?.dispose();
     this.removeFromParent();
   }
 
@@ -87,7 +88,8 @@ export class LookObject extends Group {
     }
     for (const mesh of this.look.meshes) {
       const batch = new Batch(organShape(mesh), this.materials);
-      for (const stage of mesh.stages) this.byVariantAndStage.set(mesh.variant * 256 + stage, batch);
+      for (const stage of mesh.stages)
+        this.byVariantAndStage.set(mesh.variant * 256 + stage, batch);
       this.batches.push(batch);
     }
     this.add(...this.batches);

@@ -128,7 +128,10 @@ export class SessionObject extends Group<SessionObjectEvents> {
     }
     for (const { batches, isSegment } of this.looks.values()) {
       for (const batch of batches) {
-        batch.upload(isSegment ? this.segments : this.organs, isSegment ? segmentMarks : organMarks);
+        batch.upload(
+          isSegment ? this.segments : this.organs,
+          isSegment ? segmentMarks : organMarks,
+        );
       }
     }
   }

@@ -1,0 +1,164 @@
+import {
+  DirectionalLight,
+  HemisphereLight,
+  MathUtils,
+  NeutralToneMapping,
+  PerspectiveCamera,
+  Raycaster,
+  Scene,
+  Sphere,
+  Vector2,
+  Vector3,
+  WebGLRenderer,
+} from "three";
+import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+import type { Hit, SessionObject } from "../src/three/index.js";
+import { Ground } from "./ground.js";
+
+const SMALLEST_RADIUS = 0.09;
+const FOLLOW_MS = 450;
+
+/** The 3D view: light, ground, and a camera that backs away as the plants grow. Draws on demand. */
+export class Stage {
+  readonly scene = new Scene();
+  readonly camera = new PerspectiveCamera(32);
+  readonly renderer = new WebGLRenderer({ antialias: true, alpha: true });
+  /** In degrees, as in the API: the azimuth runs counter-clockwise from +x. */
+  readonly sunlight = { azimuth: -125, elevation: 50, shadows: true };
+
+  private readonly controls = new OrbitControls(this.camera, this.renderer.domElement);
+  private readonly sun = new DirectionalLight(0xfff4e0, 2.9);
+  private readonly ground = new Ground();
+  /** What the camera frames. It trails the plants, and the user's zoom is relative to it. */
+  private readonly framed = new Sphere(new Vector3(), SMALLEST_RADIUS);
+  private subject?: SessionObject;
+  private reframe = true;
+  private request = 0;
+  private lastDrawn = 0;
+
+  constructor() {
+    this.renderer.shadowMap.enabled = true;
+    this.renderer.toneMapping = NeutralToneMapping;
+    this.renderer.domElement.ariaLabel = "The plants. Drag to orbit; scroll or pinch to zoom.";
+    this.sun.shadow.mapSize.setScalar(2048);
+    this.sun.shadow.radius = 2.5;
+    this.sun.shadow.bias = -0.0012;
+    const sky = new HemisphereLight(0xe6efff, 0xb9ab8c, 1.55);
+    this.scene.add(sky, this.sun, this.sun.target, this.ground);
+    this.camera.position.set(0.33, 0.3, 0.9);
+    this.controls.enableDamping = true;
+    this.controls.dampingFactor = 0.15;
+    this.controls.addEventListener("change", this.invalidate);
+    new ResizeObserver(() => this.resize()).observe(this.renderer.domElement);
+  }
+
+  readonly invalidate = (): void => {
+    this.request ||= requestAnimationFrame(() => this.draw());
+  };
+
+  /** Replaces and disposes of what was shown. */
+  show(subject?: SessionObject): void {
+    this.subject?.dispose();
+    this.subject = subject;
+    subject?.addEventListener("change", this.invalidate);
+    if (subject) this.scene.add(subject);
+    this.frameAll();
+  }
+
+  frameAll(): void {
+    this.reframe = true;
+    this.invalidate();
+  }
+
+  pick(event: MouseEvent): Hit | undefined {
+    const box = this.renderer.domElement.getBoundingClientRect();
+    const x = (2 * (event.clientX - box.left)) / box.width - 1;
+    const y = 1 - (2 * (event.clientY - box.top)) / box.height;
+    const raycaster = new Raycaster();
+    raycaster.setFromCamera(new Vector2(x, y), this.camera);
+    const pixels = matchMedia("(pointer: coarse)").matches ? 12 : 4;
+    return this.subject?.pick(
+      raycaster,
+      (pixels * MathUtils.degToRad(this.camera.fov)) / box.height,
+    );
+  }
+
+  private resize(): void {
+    const { clientWidth, clientHeight } = this.renderer.domElement;
+    if (clientWidth === 0 || clientHeight === 0) return;
+    this.renderer.setDrawingBufferSize(clientWidth, clientHeight, Math.min(devicePixelRatio, 2));
+    const before = this.distanceToFit();
+    this.camera.aspect = clientWidth / clientHeight;
+    this.scaleDistance(this.distanceToFit() / before);
+    this.draw(); // At once, since resizing has cleared the canvas.
+  }
+
+  private distanceToFit(): number {
+    const half = Math.tan(MathUtils.degToRad(this.camera.fov / 2));
+    return (
+      this.framed.radius / Math.sin(Math.atan(half * Math.min(this.camera.aspect * 1.1, 0.88)))
+    );
+  }
+
+  private scaleDistance(factor: number): void {
+    const { target } = this.controls;
+    this.camera.position.sub(target).multiplyScalar(factor).add(target);
+  }
+
+  /** Moves the framed sphere towards the plants, and the camera with it. True until it arrives. */
+  private follow(elapsedMs: number): boolean {
+    const wanted = new Sphere(new Vector3(), SMALLEST_RADIUS);
+    const bounds = this.subject?.bounds;
+    if (bounds && !bounds.isEmpty()) {
+      const size = bounds.getSize(new Vector3());
+      bounds.getCenter(wanted.center);
+      wanted.radius = Math.max(0.5 * Math.max(size.x, size.y, size.z), 0.4 * size.length());
+      wanted.radius = Math.max(wanted.radius, SMALLEST_RADIUS);
+    }
+    const { framed, controls, camera } = this;
+    const share = this.reframe ? 1 : 1 - Math.exp(-elapsedMs / FOLLOW_MS);
+    const shift = wanted.center.clone().sub(this.reframe ? controls.target : framed.center);
+    controls.target.addScaledVector(shift, share);
+    camera.position.addScaledVector(shift, share);
+    const before = this.reframe
+      ? camera.position.distanceTo(controls.target)
+      : this.distanceToFit();
+    framed.center.lerp(wanted.center, share);
+    framed.radius = MathUtils.lerp(framed.radius, wanted.radius, share);
+    this.scaleDistance(this.distanceToFit() / before);
+    if (this.subject?.watcher.state.session) this.reframe = false;
+    this.light(wanted.union(framed));
+    return shift.length() + Math.abs(wanted.radius - framed.radius) > 0.01 * framed.radius;
+  }
+
+  private light(around: Sphere): void {
+    const { azimuth, elevation, shadows } = this.sunlight;
+    const reach = 1.35 * around.radius;
+    const [polar, bearing] = [90 - elevation, azimuth + 90].map((x) => MathUtils.degToRad(x));
+    this.sun.target.position.copy(around.center);
+    this.sun.position.setFromSphericalCoords(4 * reach, polar, bearing).add(around.center);
+    this.sun.color.setHSL(0.1, 1, MathUtils.lerp(0.75, 0.94, Math.min(elevation / 40, 1)));
+    this.sun.castShadow = shadows;
+    const frustum = { left: -reach, right: reach, bottom: -reach, top: reach };
+    Object.assign(this.sun.shadow.camera, frustum, { near: 0, far: 10 * reach });
+    this.sun.shadow.camera.updateProjectionMatrix();
+    this.ground.cover(this.framed.center.x, this.framed.center.z, 2.6 * this.framed.radius);
+  }
+
+  private draw(): void {
+    cancelAnimationFrame(this.request);
+    this.request = 0;
+    const now = performance.now();
+    this.subject?.updateMatrixWorld();
+    const following = this.follow(Math.min(now - this.lastDrawn, 250));
+    this.lastDrawn = now;
+    this.controls.update();
+    const distance = this.camera.position.distanceTo(this.controls.target);
+    this.camera.near = distance / 100;
+    this.camera.far = 4 * distance + 20 * this.framed.radius;
+    this.camera.updateProjectionMatrix();
+    this.renderer.render(this.scene, this.camera);
+    if (following || this.subject?.isMoving) this.invalidate();
+    this.renderer.domElement.ariaBusy = `${this.request !== 0}`;
+  }
+}

@@ -1,0 +1,11 @@
+import { download } from "./download.js";
+import { inspect } from "./inspect.js";
+import { light } from "./light.js";
+import { measures } from "./measures.js";
+import { parameters } from "./parameters.js";
+import { prune } from "./prune.js";
+import { surroundings } from "./surroundings.js";
+import type { Tool } from "./tool.js";
+
+/** In the order of the rail. */
+export const TOOLS: Tool[] = [inspect, prune, parameters, measures, surroundings, light, download];

@@ -1,0 +1,24 @@
+import { field, h, slider } from "../dom.js";
+import type { Tool } from "./tool.js";
+
+export const light: Tool = {
+  label: "Sun",
+  icon: "sun",
+  open({ stage }) {
+    const azimuth = slider(-180, 180, 1, stage.sunlight.azimuth);
+    const elevation = slider(8, 90, 1, stage.sunlight.elevation);
+    const shadows = h("input", { type: "checkbox", checked: stage.sunlight.shadows });
+    const fields = [
+      field("Bearing", azimuth),
+      field("Height", elevation),
+      field("Shadows", shadows),
+    ];
+    const oninput = () => {
+      stage.sunlight.azimuth = azimuth.valueAsNumber;
+      stage.sunlight.elevation = elevation.valueAsNumber;
+      stage.sunlight.shadows = shadows.checked;
+      stage.invalidate();
+    };
+    return { content: [h("div", { oninput }, ...fields)] };
+  },
+};
