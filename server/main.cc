@@ -1,8 +1,10 @@
+#include <grpc/grpc.h>
 #include <poll.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <iostream>
 
 #include "engine/core/executor.h"
@@ -21,7 +23,6 @@ using std::chrono::seconds;
 
 // Threads inherit the mask, so this must come before the first one starts.
 int CatchStopSignals() {
-  std::signal(SIGPIPE, SIG_IGN);
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGINT);
@@ -44,6 +45,7 @@ void AwaitStop(int signals, bool is_private) {
 absl::Status Serve(const ServerOptions& options) {
   const int signals = CatchStopSignals();
   RETURN_IF_ERROR(CheckOptions(options));
+  grpc_init();  // Never undone: gRPC can take ten seconds to wind down its own threads.
   SetThreadCount(options.threads);
   std::unique_ptr<DataFolder> folder;
   std::unique_ptr<Store> store;
@@ -70,7 +72,6 @@ absl::Status Serve(const ServerOptions& options) {
 
   AwaitStop(signals, options.is_private);
   if (folder) folder->Advertise("").IgnoreError();
-  api.Drain();
   rpc->Stop(seconds(options.is_private ? 0 : 5));
   return absl::OkStatus();  // Sessions that play store their state as `api` goes.
 }
@@ -79,7 +80,8 @@ absl::Status Serve(const ServerOptions& options) {
 }  // namespace sapwood
 
 int main(int argc, char** argv) {
+  std::signal(SIGPIPE, SIG_IGN);
   const absl::Status status = sapwood::Serve(sapwood::ParseOptions(argc, argv));
   if (!status.ok()) std::cerr << "sapwood-server: " << status.message() << "\n";
-  return status.ok() ? 0 : 1;
+  std::quick_exit(status.ok() ? 0 : 1);  // Those threads may be using static objects.
 }

@@ -1,6 +1,7 @@
 #include "clients/cli/connection.h"
 
 #include <google/protobuf/message.h>
+#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
@@ -50,6 +51,7 @@ absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const ServerArgumen
                                                              bool needs_sessions) {
   // gRPC's own log repeats, at length, the errors that we report.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  grpc_init();  // Never undone: gRPC can take ten seconds to wind down its own threads.
   std::unique_ptr<Connection> connection(new Connection());
   std::string& address = connection->address_ = arguments.address;
   std::string data_folder;

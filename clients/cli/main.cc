@@ -1,5 +1,7 @@
 #include <google/protobuf/stubs/logging.h>
 
+#include <cstdlib>
+
 #include "clients/cli/arguments.h"
 #include "clients/cli/commands.h"
 #include "clients/cli/console.h"
@@ -10,5 +12,6 @@ int main(int argc, char** argv) {
   google::protobuf::SetLogHandler(nullptr);  // A failure prints one message, which is ours.
   sapwood::cli::RemoveDraftsOnSignal();
   sapwood::cli::Console console;
-  return console.Finish(sapwood::cli::RunCommand(arguments, console));
+  // gRPC's threads may still be using static objects.
+  std::quick_exit(console.Finish(sapwood::cli::RunCommand(arguments, console)));
 }

@@ -14,6 +14,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "clients/cli/files.h"
 #include "engine/core/status_macros.h"
@@ -48,12 +49,16 @@ bool IsBinary(const std::string& extension, const std::string& bytes) {
   return bytes.size() == 84 + size_t{50} * triangles;
 }
 
-// Assimp reads UTF-8 only, and silently skips indented lines of an OBJ.
+// Assimp reads UTF-8 only, and silently skips lines of an OBJ that are indented or have a number
+// such as ".5".
 absl::StatusOr<std::string> CleanText(const std::string& bytes) {
   ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes));
   std::string clean;
   for (const absl::string_view line : absl::StrSplit(text, '\n', absl::SkipWhitespace())) {
-    absl::StrAppend(&clean, absl::StripAsciiWhitespace(line), "\n");
+    std::string bare(absl::StripAsciiWhitespace(line));
+    std::ranges::replace(bare, '\t', ' ');
+    if (bare.starts_with("v ")) absl::StrReplaceAll({{" .", " 0."}}, &bare);
+    absl::StrAppend(&clean, bare, "\n");
   }
   return clean;
 }

@@ -1,4 +1,3 @@
-#include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/scene_file.h"
@@ -54,18 +53,9 @@ absl::Status Api::ListSpecies(const Call&, const v1::ListSpeciesRequest&,
 
 absl::Status Api::GetSpecies(const Call&, const v1::GetSpeciesRequest& request,
                              v1::GetSpeciesResponse& response) {
-  if (request.session_id().empty()) {
-    ASSIGN_OR_RETURN(*response.mutable_species(), BuiltInSpecies(request.name()));
-    if (request.with_presets()) FillPresets(*response.mutable_species());
-    return absl::OkStatus();
-  }
-  ASSIGN_OR_RETURN(const auto snapshot, ReadSession(request.session_id()));
-  for (const PlantView& plant : snapshot->world.View().plants) {
-    if (plant.id != request.plant_id()) continue;
-    *response.mutable_species() = *plant.species;
-    return absl::OkStatus();
-  }
-  return absl::NotFoundError(absl::StrCat("the session has no plant ", request.plant_id()));
+  ASSIGN_OR_RETURN(*response.mutable_species(), BuiltInSpecies(request.name()));
+  if (request.with_presets()) FillPresets(*response.mutable_species());
+  return absl::OkStatus();
 }
 
 absl::Status Api::ReadScene(const Call& call, const v1::ReadSceneRequest& request,

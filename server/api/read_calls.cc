@@ -48,7 +48,7 @@ absl::Status SendPlant(v1::PlantDetail plant, const Send<v1::GetPlantResponse>& 
   auto parts = std::move(*plant.mutable_parts());
   v1::GetPlantResponse response;
   *response.mutable_plant() = std::move(plant);
-  size_t bytes = 0;
+  size_t bytes = response.ByteSizeLong();
   const auto make_room = [&](const google::protobuf::MessageLite& row) {
     if (bytes >= kChunkBytes) {
       RETURN_IF_ERROR(send(response));
@@ -108,6 +108,7 @@ absl::Status Api::GetPlant(const Call& call, const v1::GetPlantRequest& request,
     ASSIGN_OR_RETURN(v1::PlantDetail plant, snapshot->world.Describe(id));
     pass.reset();
     if (request.has_part_id()) RETURN_IF_ERROR(KeepOnlyPart(request.part_id(), plant));
+    if (!request.with_parameters()) plant.clear_parameters();
     if (request.omit_shoots()) plant.clear_shoots();
     if (request.omit_parts()) plant.clear_parts();
     RETURN_IF_ERROR(SendPlant(std::move(plant), send));

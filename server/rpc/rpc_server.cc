@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <mutex>
 #include <new>
+#include <thread>
 
 #include "sapwood/v1/service.grpc.pb.h"
 #include "server/address.h"
@@ -74,9 +75,31 @@ Send<Response> SendTo(grpc::ServerWriter<Response>& writer) {
                  [&](const Call& call) { return api_.Method(call, *request, SendTo(*writer)); }); \
   }
 
-class Service final : public v1::SimulationService::Service {
+void Configure(const ServerOptions& options, grpc::ServerBuilder& builder) {
+  builder.SetMaxReceiveMessageSize(static_cast<int>(options.max_request_mb << 20));
+  // Otherwise a second server would silently share the port, and get half of the calls.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Finds watchers whose machine has gone, and lets clients check on us in the same way.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
+  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);
+}
+
+}  // namespace
+
+class RpcServer::Service final : public v1::SimulationService::Service {
  public:
   Service(Api& api, Metrics& metrics) : api_(api), metrics_(metrics) {}
+
+  // Refuses new calls, and waits up to `grace` for the others.
+  void Drain(std::chrono::milliseconds grace) {
+    api_.Drain();
+    const Clock::time_point deadline = Clock::now() + grace;
+    while (calls_ > 0 && Clock::now() < deadline) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    }
+  }
 
   SAPWOOD_UNARY(GetServerInfo)
   SAPWOOD_UNARY(ListSpecies)
@@ -108,14 +131,16 @@ class Service final : public v1::SimulationService::Service {
                      const std::function<absl::Status(const Call&)>& handle) {
     const Clock::time_point start = Clock::now();
     CancellationProbe probe(context);
-    absl::Status status;
+    absl::Status status = absl::UnavailableError("the server is stopping");
+    ++calls_;
     try {
-      status = handle({[&probe] { return probe.IsCancelled(); }});
+      if (!api_.draining()) status = handle({[&probe] { return probe.IsCancelled(); }});
     } catch (const std::bad_alloc&) {
       status = absl::ResourceExhaustedError("the server ran out of memory");
     } catch (const std::exception& error) {
       status = absl::InternalError(error.what());
     }
+    --calls_;
     metrics_.RecordCall(method, status.code(),
                         std::chrono::duration<double>(Clock::now() - start).count());
     return ToGrpc(status);
@@ -123,20 +148,8 @@ class Service final : public v1::SimulationService::Service {
 
   Api& api_;
   Metrics& metrics_;
+  std::atomic<int> calls_ = 0;
 };
-
-void Configure(const ServerOptions& options, grpc::ServerBuilder& builder) {
-  builder.SetMaxReceiveMessageSize(static_cast<int>(options.max_request_mb << 20));
-  // Otherwise a second server would silently share the port, and get half of the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  // Finds watchers whose machine has gone, and lets clients check on us in the same way.
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
-  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);
-}
-
-}  // namespace
 
 RpcServer::RpcServer() = default;
 RpcServer::~RpcServer() = default;
@@ -175,7 +188,10 @@ std::shared_ptr<grpc::Channel> RpcServer::InProcessChannel() {
 
 void RpcServer::Stop(std::chrono::milliseconds grace) {
   server_->GetHealthCheckService()->Shutdown();
-  server_->Shutdown(std::chrono::system_clock::now() + grace);
+  service_->Drain(grace);
+  // gRPC would also wait for idle clients to hang up, which some never do.
+  constexpr std::chrono::milliseconds kTimeToFlush{100};
+  server_->Shutdown(std::chrono::system_clock::now() + std::min(grace, kTimeToFlush));
 }
 
 }  // namespace sapwood

@@ -11,7 +11,6 @@
 namespace grpc {
 class Channel;
 class Server;
-class Service;
 }  // namespace grpc
 
 namespace sapwood {
@@ -35,9 +34,11 @@ class RpcServer {
   void Stop(std::chrono::milliseconds grace);
 
  private:
+  class Service;
+
   RpcServer();
 
-  std::unique_ptr<grpc::Service> service_;
+  std::unique_ptr<Service> service_;
   std::unique_ptr<grpc::Server> server_;
   std::string address_;
 };

@@ -1,7 +1,7 @@
 export { Code, ConnectError } from "@connectrpc/connect";
-export * from "./client.js";
-export * from "./files.js";
+export { connect, type ConnectOptions, type Sapwood, step } from "./client.js";
+export { collectFiles, loadSession, type NamedFile, saveSession } from "./files.js";
 export * from "./gen/index.js";
-export * from "./rows.js";
-export * from "./scene-state.js";
-export * from "./watcher.js";
+export { Column, NO_PARENT, type PartRef, PartTable } from "./part-table.js";
+export { SceneState } from "./scene-state.js";
+export { SessionWatcher, type WatchOptions, type WatchStatus } from "./watcher.js";

@@ -1,6 +1,6 @@
 import { concatenate } from "./files.js";
 import type { Frame, Look, ObstacleMesh, Session } from "./gen/index.js";
-import { Rows } from "./rows.js";
+import { PartTable } from "./part-table.js";
 
 /** What a session looks like, kept up by applying the frames of Watch. Metres, z up. */
 export class SceneState {
@@ -10,8 +10,8 @@ export class SceneState {
   durable = false;
   resumeToken = "";
   /** These three are replaced when they change, never modified. */
-  segments = new Rows();
-  organs = new Rows();
+  segments = new PartTable();
+  organs = new PartTable();
   obstacles: readonly ObstacleMesh[] = [];
   readonly looks = new Map<number, Look>();
 
@@ -19,9 +19,9 @@ export class SceneState {
   apply(messages: readonly Frame[]): void {
     const last = messages[messages.length - 1];
     const table = (pick: (message: Frame) => Uint8Array, rowBytes: number) =>
-      new Rows(concatenate(messages.map(pick)), rowBytes / 4);
+      new PartTable(concatenate(messages.map(pick)), rowBytes / 4);
     if (last.keyframe) {
-      this.segments = this.organs = new Rows();
+      this.segments = this.organs = new PartTable();
       this.looks.clear();
     }
     this.segments = this.segments.merged(

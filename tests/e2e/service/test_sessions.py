@@ -106,7 +106,7 @@ def test_a_saved_session_grows_on_in_another_server(server: Server, start: Start
 
 
 def test_large_replies_come_in_chunks_that_add_up(server: Server) -> None:
-    tree = server.create(species="almond", days=1600)
+    tree = server.create(species="almond", days=1825)
     measures = server.session(tree).measures
     replies = list(server.stream("GetPlant", session_id=tree))
     assert len(replies) > 2

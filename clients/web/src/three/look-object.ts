@@ -12,7 +12,7 @@ import {
   Vector2,
 } from "three";
 import type { Look } from "../gen/index.js";
-import { Column, type Rows } from "../rows.js";
+import { Column, type PartTable } from "../part-table.js";
 import { Batch, type Materials } from "./batch.js";
 import { drawInstances, type SharedUniforms } from "./shaders.js";
 import { organShape, tubeShape } from "./shapes.js";
@@ -67,7 +67,7 @@ export class LookObject extends Group {
   }
 
   /** The batch that draws a row of this look. */
-  batchOf(rows: Rows, row: number): Batch {
+  batchOf(rows: PartTable, row: number): Batch {
     if (this.isSegment) {
       return this.batches[rows.floats[row * rows.stride + Column.base + 3] > THICK_STEM ? 1 : 0];
     }

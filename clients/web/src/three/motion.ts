@@ -1,10 +1,10 @@
-import { Column, Rows } from "../rows.js";
+import { Column, PartTable } from "../part-table.js";
 
 /** How one kind of row becomes a pose: vectors of four floats, with the quaternions last. */
 export interface PoseLayout {
   floats: number;
   firstQuaternion: number;
-  read(rows: Rows, row: number, out: Float32Array, at: number): void;
+  read(rows: PartTable, row: number, out: Float32Array, at: number): void;
   /** Makes a pose the size of a point, which is where a new part starts from. */
   shrink(pose: Float32Array, at: number): void;
 }
@@ -39,14 +39,14 @@ export const ORGAN_POSE: PoseLayout = {
 
 /** The two poses of each row, between which the vertex shader blends. */
 export class Motion {
-  rows = new Rows();
+  rows = new PartTable();
   from = new Float32Array();
   to = new Float32Array();
 
   constructor(readonly layout: PoseLayout) {}
 
   /** Heads for `rows` from wherever each part is shown, `blend` of the way to its last target. */
-  retarget(rows: Rows, blend: number): void {
+  retarget(rows: PartTable, blend: number): void {
     const size = this.layout.floats;
     const from = new Float32Array(rows.count * size);
     const to = new Float32Array(rows.count * size);

@@ -1,7 +1,7 @@
 // Rays against parts, in the session's own space.
 import { type BufferGeometry, Matrix4, Quaternion, Ray, Sphere, Vector3 } from "three";
 import type { PartKind } from "../gen/index.js";
-import type { PartRef } from "../rows.js";
+import type { PartRef } from "../part-table.js";
 import type { Motion } from "./motion.js";
 
 export interface Hit extends PartRef {

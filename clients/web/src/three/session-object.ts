@@ -13,7 +13,7 @@ import {
 } from "three";
 import type { Sapwood } from "../client.js";
 import type { ObstacleMesh } from "../gen/index.js";
-import { Column, type PartRef, type Rows } from "../rows.js";
+import { Column, type PartRef, type PartTable } from "../part-table.js";
 import { SessionWatcher, type WatchOptions } from "../watcher.js";
 import { LookObject } from "./look-object.js";
 import { Motion, ORGAN_POSE, SEGMENT_POSE } from "./motion.js";
@@ -136,7 +136,7 @@ export class SessionObject extends Group<SessionObjectEvents> {
     }
   }
 
-  private batchOf(rows: Rows, row: number) {
+  private batchOf(rows: PartTable, row: number) {
     return this.looks.get(rows.word(row, Column.look))?.batchOf(rows, row);
   }
 

@@ -57,14 +57,15 @@ class ParameterPanel {
     this.app.notices.attempt(() => this.load());
   }
 
+  private brieflyOf(plantIds: number[]) {
+    return { sessionId: this.app.sessionId, plantIds, omitParts: true, omitShoots: true };
+  }
+
   private async load(): Promise<void> {
     const plantId = Number(this.plant.value) || this.app.plantIds[0];
-    const { species } = await this.app.client.getSpecies({
-      sessionId: this.app.sessionId,
-      plantId,
-    });
-    this.species = species;
-    this.plant.options[0].text = `Every ${species!.name}`;
+    const request = { ...this.brieflyOf([plantId]), withParameters: true };
+    for await (const { plant } of this.app.client.getPlant(request)) this.species = plant?.parameters ?? this.species;
+    this.plant.options[0].text = `Every ${this.species?.name}`;
     this.show();
   }
 
@@ -72,8 +73,7 @@ class ParameterPanel {
     if (this.plant.value) return [Number(this.plant.value)];
     if (this.app.session?.species.length === 1) return [];
     const ids = [];
-    const request = { sessionId: this.app.sessionId, omitParts: true, omitShoots: true };
-    for await (const { plant } of this.app.client.getPlant(request)) {
+    for await (const { plant } of this.app.client.getPlant(this.brieflyOf([]))) {
       if (plant && plant.species === this.species?.name) ids.push(plant.id);
     }
     return ids;

@@ -28,7 +28,7 @@ export const Column = {
 export const NO_PARENT = 0xffffffff;
 
 /** An immutable table of segments or organs, in order of plant id and then part id. */
-export class Rows {
+export class PartTable {
   readonly count: number;
   readonly words: Uint32Array;
   readonly floats: Float32Array;
@@ -73,7 +73,7 @@ export class Rows {
   }
 
   /** Negative if `row` comes before `otherRow` of `other`; 0 if they are the same part. */
-  compare(row: number, other: Rows, otherRow: number): number {
+  compare(row: number, other: PartTable, otherRow: number): number {
     return (
       this.word(row, Column.plantId) - other.word(otherRow, Column.plantId) ||
       this.word(row, Column.partId) - other.word(otherRow, Column.partId)
@@ -94,12 +94,12 @@ export class Rows {
   }
 
   /** These rows with `changed` put in and `removed` (rows of two ids) taken out. */
-  merged(changed: Rows, removed: Rows): Rows {
+  merged(changed: PartTable, removed: PartTable): PartTable {
     if (changed.count + removed.count === 0) return this;
     const stride = changed.stride;
     const words = new Uint32Array((this.count + changed.count) * stride);
     let size = 0;
-    const keep = (source: Rows, row: number) => {
+    const keep = (source: PartTable, row: number) => {
       for (let i = 0; i < stride; i++) words[size++] = source.words[row * stride + i];
     };
     let next = 0;
@@ -111,6 +111,6 @@ export class Rows {
       else keep(this, row);
     }
     while (next < changed.count) keep(changed, next++);
-    return new Rows(new Uint8Array(words.buffer, 0, size * 4), stride);
+    return new PartTable(new Uint8Array(words.buffer, 0, size * 4), stride);
   }
 }
