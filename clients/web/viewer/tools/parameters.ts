@@ -64,7 +64,8 @@ class ParameterPanel {
   private async load(): Promise<void> {
     const plantId = Number(this.plant.value) || this.app.plantIds[0];
     const request = { ...this.brieflyOf([plantId]), withParameters: true };
-    for await (const { plant } of this.app.client.getPlant(request)) this.species = plant?.parameters ?? this.species;
+    for await (const { plant } of this.app.client.getPlant(request))
+      this.species = plant?.parameters ?? this.species;
     this.plant.options[0].text = `Every ${this.species?.name}`;
     this.show();
   }

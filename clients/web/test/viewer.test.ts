@@ -1,0 +1,176 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import type { Browser, Page } from "playwright-core";
+import { collectFiles, ExportFormat } from "../src/index.js";
+import { eventually, greenPixels, launchBrowser, openPage, Server } from "./harness.js";
+
+/** The middle of the page, clear of every control. */
+const VIEW = { x: 130, y: 125, width: 410, height: 380 };
+
+const press = (page: Page, name: string) => page.getByRole("button", { name, exact: true }).click();
+
+/** The foliage on the screen, once the view has come to rest. */
+async function foliage(page: Page) {
+  let pixels: Awaited<ReturnType<typeof greenPixels>> = [];
+  await eventually(async () => {
+    await page.locator("canvas[aria-busy=false]").waitFor();
+    pixels = await greenPixels(page, VIEW);
+    return pixels.length > 500;
+  });
+  return pixels;
+}
+
+async function clickALeaf(page: Page): Promise<void> {
+  const pixels = await foliage(page);
+  const isInside = ({ x, y }: { x: number; y: number }, i: number) =>
+    pixels[i - 4]?.x === x - 4 && pixels[i + 4]?.y === y && pixels[i + 4].x === x + 4;
+  const inside = pixels.filter(isInside);
+  const { x, y } = inside[inside.length >> 1];
+  await page.mouse.click(x, y);
+}
+
+async function drop(page: Page, name: string, content: string | number[]): Promise<void> {
+  await page.evaluate(
+    ({ name, content }) => {
+      const dataTransfer = new DataTransfer();
+      const part = typeof content === "string" ? content : new Uint8Array(content);
+      dataTransfer.items.add(new File([part], name));
+      dispatchEvent(new DragEvent("drop", { dataTransfer }));
+    },
+    { name, content },
+  );
+}
+
+const openSessionId = (page: Page) => page.url().split("#session=")[1];
+
+async function skeleton(server: Server, sessionId: string): Promise<Uint8Array> {
+  const options = { format: ExportFormat.CSV };
+  return (await collectFiles(server.client.export({ sessionId, options })))[0].bytes;
+}
+
+async function growPruneAndRestart(server: Server, browser: Browser) {
+  const { page, errors } = await openPage(browser, server.url);
+  await page.locator(".species img[src]").first().waitFor();
+  await page.getByRole("searchbox").fill("phaseolus");
+  await page.locator(".species:visible").first().click();
+  await page.getByRole("button", { name: "Pause" }).waitFor();
+  await page.getByLabel("Speed").selectOption({ label: "14 d/s" });
+  const id = openSessionId(page);
+  await eventually(async () => (await server.session(id)).ageDays > 20);
+  await page.evaluate(() =>
+    document.querySelector<HTMLElement>("[title=Pause]:not([hidden])")?.click(),
+  );
+  await page.getByRole("button", { name: "Play" }).waitFor();
+  const grown = await skeleton(server, id);
+
+  await press(page, "Prune");
+  await clickALeaf(page);
+  await page.getByText(/^Removed \d+/).waitFor();
+  assert.ok((await skeleton(server, id)).length < grown.length);
+  await press(page, "Undo");
+  await eventually(async () => Buffer.compare(await skeleton(server, id), grown) === 0);
+
+  await page.reload();
+  const shown = await foliage(page);
+  const date = await page.locator(".date").textContent();
+  assert.equal(date, `Day ${Math.floor((await server.session(id)).ageDays)}`);
+  assert.deepEqual(errors, []);
+
+  await server.kill();
+  await page.getByText("Connection lost").waitFor();
+  await server.start();
+  await page.getByText("Connection lost").waitFor({ state: "hidden" });
+  // The browser itself logs each connection that fails, and no page can prevent that.
+  assert.deepEqual(
+    errors.splice(0).filter((error) => !error.includes("net::ERR_")),
+    [],
+  );
+  assert.deepEqual(await skeleton(server, id), grown);
+  await page.reload();
+  assert.deepEqual(await foliage(page), shown);
+  assert.deepEqual(errors, []);
+  await page.close();
+}
+
+async function namesStayText(server: Server, browser: Browser) {
+  const name = `<img src=x onerror="alert(1)"><b>bold</b>`;
+  const id = await server.create("bean", 5, name);
+  const { page, errors } = await openPage(browser, `${server.url}#session=${id}`);
+  await eventually(async () => (await page.getByLabel("Session name").inputValue()) === name);
+  await press(page, "Fork");
+  await eventually(() => openSessionId(page) !== id);
+  await press(page, "Sessions");
+  await page.getByText(name, { exact: true }).click();
+  await eventually(() => openSessionId(page) === id);
+  assert.equal(await page.locator("b, img[src=x]").count(), 0);
+
+  await page.goto(`${server.url}#session=<b>gone</b>`);
+  await page.getByRole("alert").getByText('no session "<b>gone</b>"').waitFor();
+  assert.deepEqual(errors, []);
+  await page.close();
+}
+
+async function tools(server: Server, browser: Browser) {
+  const id = await server.create("bean", 25);
+  const { page, errors } = await openPage(browser, `${server.url}#session=${id}`);
+  const lastChange = async () =>
+    (await server.client.getSession({ sessionId: id })).history.at(-1)!.change;
+  await clickALeaf(page);
+  await page.getByRole("heading", { name: /^(Leaf|Petiole|Stem) \d+/ }).waitFor();
+
+  await press(page, "Parameters");
+  await page.getByRole("searchbox").fill("phyllochron min");
+  assert.match((await page.locator(".parameter").first().textContent())!, /0\.01 to 10000 days/);
+  const input = page.getByRole("textbox", { name: "Phyllochron min" }).first();
+  await input.fill("-5");
+  await input.blur();
+  await page.getByRole("alert").getByText("-5").waitFor();
+  await eventually(async () => (await input.inputValue()) !== "-5");
+  await input.fill("1.25");
+  await input.blur();
+  await eventually(async () => (await lastChange()) === "set parameters");
+
+  await press(page, "Measures");
+  const { leaves } = (await server.session(id)).measures!;
+  await page.locator("figcaption", { hasText: `Leaves${leaves}` }).waitFor();
+
+  await press(page, "Download");
+  const downloaded = async (label: string) => {
+    const [download] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
+    return readFileSync(await download.path());
+  };
+  assert.deepEqual(
+    new Uint8Array(await downloaded("Skeleton table (.csv)")),
+    await skeleton(server, id),
+  );
+  assert.ok((await downloaded("OBJ with textures (.zip)")).includes("bean.mtl"));
+  const xml = await downloaded("Plant XML (.xml)");
+
+  await drop(page, "wall.obj", "v 1 0 -2\nv 1 0 2\nv 1 3 2\nv 1 3 -2\nf 1 2 3 4\n");
+  await page.getByText("2 triangles, 0 mm by 4 m, 3 m high.").waitFor();
+  await press(page, "Add as an obstacle");
+  await eventually(async () => (await lastChange()) === "add obstacle");
+
+  await drop(page, "broken.json", '{\n"seed": oops}');
+  await page.getByRole("alert").getByText("line 2").waitFor();
+  await drop(page, "bean.xml", [...xml]);
+  await eventually(() => openSessionId(page) !== id);
+  assert.equal((await server.session(openSessionId(page))).measures!.leaves, leaves);
+  assert.deepEqual(errors, []);
+  await page.close();
+}
+
+void test("the viewer", async (t) => {
+  const server = await new Server().start();
+  t.after(() => server.remove());
+  const browser = await launchBrowser();
+  t.after(() => browser.close());
+  await t.test("plants, plays, prunes, undoes, and finds the plant again after a restart", () =>
+    growPruneAndRestart(server, browser),
+  );
+  await t.test("shows names as text", () => namesStayText(server, browser));
+  await t.test("inspects, sets parameters, plots, downloads and takes dropped files", () =>
+    tools(server, browser),
+  );
+});
