@@ -39,7 +39,7 @@ export class SessionWatcher extends EventTarget {
   constructor(
     private readonly client: Sapwood,
     readonly sessionId: string,
-    private readonly options: WatchOptions = {},
+    private options: WatchOptions = {},
   ) {
     super();
     void this.run();
@@ -47,6 +47,14 @@ export class SessionWatcher extends EventTarget {
 
   close(): void {
     this.setStatus("closed");
+    this.stream.abort();
+  }
+
+  /** Starts again from a keyframe, if `lod` is new. */
+  setLod(lod: LevelOfDetail): void {
+    if (lod === this.options.lod) return;
+    this.options = { ...this.options, lod };
+    this.state.resumeToken = "";
     this.stream.abort();
   }
 
@@ -59,12 +67,14 @@ export class SessionWatcher extends EventTarget {
   private async run(): Promise<void> {
     let delay = FIRST_RETRY_MS;
     while (this.status !== "closed") {
+      const { options } = this;
       try {
         await this.follow();
       } catch (reason) {
         this.error = ConnectError.from(reason);
         if (FINAL_CODES.includes(this.error.code)) return this.setStatus("failed");
       }
+      if (options !== this.options) continue;
       delay = this.status === "live" ? FIRST_RETRY_MS : Math.min(2 * delay, LONGEST_RETRY_MS);
       this.setStatus("lost");
       await new Promise((resolve) => setTimeout(resolve, delay));

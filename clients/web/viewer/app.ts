@@ -3,6 +3,7 @@ import {
   connect,
   type EditResult,
   type EditSchema,
+  LevelOfDetail,
   type SceneSchema,
   type Session,
   type WatchStatus,
@@ -67,7 +68,9 @@ export class App {
     if (sessionIdInUrl() !== sessionId) {
       history.pushState(null, "", sessionId ? `#session=${sessionId}` : location.pathname);
     }
-    this.object = sessionId ? new SessionObject(this.client, sessionId) : undefined;
+    this.object = sessionId
+      ? new SessionObject(this.client, sessionId, { lod: LevelOfDetail.MEDIUM })
+      : undefined;
     this.chosenSpeed = undefined;
     this.stage.show(this.object);
     this.object?.watcher.addEventListener("frame", () => this.onFrame());
@@ -119,7 +122,15 @@ export class App {
     this.events.dispatchEvent(new Event(event));
   }
 
+  /** Once there are too many organs to draw in full, each is drawn more simply. */
+  private limitDetail(): void {
+    const { watcher } = this.object!;
+    const most = this.stage.isSoftware ? 4000 : 15_000;
+    if (watcher.state.organs.count > most) watcher.setLod(LevelOfDetail.LOW);
+  }
+
   private onFrame(): void {
+    this.limitDetail();
     const error = this.session?.playError ?? "";
     if (error && error !== this.playError) this.notices.show(`Growth stopped: ${error}`, "error");
     this.playError = error;

@@ -5,6 +5,7 @@ import {
   Mesh,
   MeshLambertMaterial,
   RepeatWrapping,
+  ShadowMaterial,
   SRGBColorSpace,
 } from "three";
 
@@ -19,11 +20,11 @@ function soil(): CanvasTexture {
   let seed = 1;
   const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
   const texture = paint(512, (pen) => {
-    pen.fillStyle = "#b3a284";
+    pen.fillStyle = "#86705a";
     pen.fillRect(0, 0, 512, 512);
     for (let i = 0; i < 9000; i++) {
-      const radius = 0.6 + 3.2 * random() ** 4;
-      pen.fillStyle = `hsl(38 21% ${45 + 30 * random()}% / 45%)`;
+      const radius = 0.8 + 5 * random() ** 5;
+      pen.fillStyle = `hsl(30 20% ${26 + 34 * random()}% / 55%)`;
       pen.beginPath();
       pen.arc(512 * random(), 512 * random(), radius, 0, 2 * Math.PI);
       pen.fill();
@@ -39,15 +40,15 @@ function fadingDisc(): CanvasTexture {
   return paint(256, (pen) => {
     const fade = pen.createRadialGradient(128, 128, 0, 128, 128, 128);
     for (let i = 0; i <= 16; i++) {
-      const t = Math.max(0, (i / 16 - 0.15) / 0.85);
-      fade.addColorStop(i / 16, `hsl(0 0% ${100 * (1 - t * t * (3 - 2 * t)) ** 1.5}%)`);
+      const t = Math.max(0, (i / 16 - 0.62) / 0.38);
+      fade.addColorStop(i / 16, `hsl(0 0% ${100 * (1 - t * t * (3 - 2 * t)) ** 1.2}%)`);
     }
     pen.fillStyle = fade;
     pen.fillRect(0, 0, 256, 256);
   });
 }
 
-/** A patch of soil that fades into the page. It is invisible from below, so roots can be seen. */
+/** A patch of soil that fades into the page. From below it is invisible, so that roots show. */
 export class Ground extends Group {
   private readonly map = soil();
 
@@ -57,10 +58,17 @@ export class Ground extends Group {
       map: this.map,
       alphaMap: fadingDisc(),
       transparent: true,
+      depthWrite: false,
     });
     const disc = new Mesh(new CircleGeometry(1, 48).rotateX(-Math.PI / 2), material);
-    disc.receiveShadow = true;
-    this.add(disc);
+    const beyond = new Mesh(
+      disc.geometry,
+      new ShadowMaterial({ opacity: 0.16, depthWrite: false }),
+    );
+    beyond.scale.setScalar(5);
+    beyond.renderOrder = -1;
+    disc.receiveShadow = beyond.receiveShadow = true;
+    this.add(disc, beyond);
   }
 
   /** The crumbs keep their size and place while the patch grows. */

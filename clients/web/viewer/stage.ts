@@ -18,6 +18,12 @@ import { Ground } from "./ground.js";
 const SMALLEST_RADIUS = 0.09;
 const FOLLOW_MS = 450;
 
+function drawsInSoftware(renderer: WebGLRenderer): boolean {
+  const gl = renderer.getContext();
+  const name = gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER;
+  return /swiftshader|llvmpipe|software/i.test(gl.getParameter(name) as string);
+}
+
 /** The 3D view: light, ground, and a camera that backs away as the plants grow. Draws on demand. */
 export class Stage {
   readonly scene = new Scene();
@@ -25,6 +31,9 @@ export class Stage {
   readonly renderer = new WebGLRenderer({ antialias: true, alpha: true });
   /** In degrees, as in the API: the azimuth runs counter-clockwise from +x. */
   readonly sunlight = { azimuth: -125, elevation: 50, shadows: true };
+
+  /** Whether the browser draws without a GPU. */
+  readonly isSoftware = drawsInSoftware(this.renderer);
 
   private readonly controls = new OrbitControls(this.camera, this.renderer.domElement);
   private readonly sun = new DirectionalLight(0xfff4e0, 2.9);
@@ -40,11 +49,15 @@ export class Stage {
     this.renderer.shadowMap.enabled = true;
     this.renderer.toneMapping = NeutralToneMapping;
     this.renderer.domElement.ariaLabel = "The plants. Drag to orbit; scroll or pinch to zoom.";
-    this.sun.shadow.mapSize.setScalar(2048);
-    this.sun.shadow.radius = 2.5;
+    this.sun.shadow.mapSize.setScalar(this.isSoftware ? 1024 : 2048);
+    this.sun.shadow.radius = this.isSoftware ? 1.2 : 2.5;
     this.sun.shadow.bias = -0.0012;
-    const sky = new HemisphereLight(0xe6efff, 0xb9ab8c, 1.55);
-    this.scene.add(sky, this.sun, this.sun.target, this.ground);
+    const sky = new HemisphereLight(0xe6efff, 0xb9ab8c, 1.3);
+    // A soft light that turns with the camera, so that what is in shade keeps its shape and shine.
+    const fill = new DirectionalLight(0xeaf2ff, 0.75);
+    fill.position.set(0.8, 0.6, 0.7);
+    this.camera.add(fill, fill.target);
+    this.scene.add(sky, this.camera, this.sun, this.sun.target, this.ground);
     this.camera.position.set(0.33, 0.3, 0.9);
     this.controls.enableDamping = true;
     this.controls.dampingFactor = 0.15;
@@ -112,7 +125,11 @@ export class Stage {
     if (bounds && !bounds.isEmpty()) {
       const size = bounds.getSize(new Vector3());
       bounds.getCenter(wanted.center);
-      wanted.radius = Math.max(0.5 * Math.max(size.x, size.y, size.z), 0.4 * size.length());
+      wanted.radius = Math.max(
+        0.47 * Math.max(size.x, size.z),
+        0.52 * size.y,
+        0.34 * size.length(),
+      );
       wanted.radius = Math.max(wanted.radius, SMALLEST_RADIUS);
     }
     const { framed, controls, camera } = this;
@@ -142,7 +159,7 @@ export class Stage {
     const frustum = { left: -reach, right: reach, bottom: -reach, top: reach };
     Object.assign(this.sun.shadow.camera, frustum, { near: 0, far: 10 * reach });
     this.sun.shadow.camera.updateProjectionMatrix();
-    this.ground.cover(this.framed.center.x, this.framed.center.z, 2.6 * this.framed.radius);
+    this.ground.cover(this.framed.center.x, this.framed.center.z, 1.3 * this.framed.radius);
   }
 
   private draw(): void {

@@ -143,7 +143,7 @@ export class SessionObject extends Group<SessionObjectEvents> {
   private showLooks(): void {
     const wanted = this.watcher.state.looks;
     for (const [id, object] of this.looks) {
-      if (wanted.has(id)) continue;
+      if (wanted.get(id) === object.look) continue;
       object.dispose();
       this.looks.delete(id);
     }
