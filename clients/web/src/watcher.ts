@@ -35,6 +35,8 @@ export class SessionWatcher extends EventTarget {
   /** Why the stream last broke. */
   error?: ConnectError;
   private stream = new AbortController();
+  private restarts = 0;
+  private suspended = false;
 
   constructor(
     private readonly client: Sapwood,
@@ -55,6 +57,18 @@ export class SessionWatcher extends EventTarget {
     if (lod === this.options.lod) return;
     this.options = { ...this.options, lod };
     this.state.resumeToken = "";
+    this.restart();
+  }
+
+  /** While suspended it holds no connection. Afterwards it catches up. */
+  setSuspended(suspended: boolean): void {
+    if (suspended === this.suspended) return;
+    this.suspended = suspended;
+    this.restart();
+  }
+
+  private restart(): void {
+    this.restarts++;
     this.stream.abort();
   }
 
@@ -67,14 +81,14 @@ export class SessionWatcher extends EventTarget {
   private async run(): Promise<void> {
     let delay = FIRST_RETRY_MS;
     while (this.status !== "closed") {
-      const { options } = this;
+      const { restarts } = this;
       try {
         await this.follow();
       } catch (reason) {
         this.error = ConnectError.from(reason);
         if (FINAL_CODES.includes(this.error.code)) return this.setStatus("failed");
       }
-      if (options !== this.options) continue;
+      if (restarts !== this.restarts) continue;
       delay = this.status === "live" ? FIRST_RETRY_MS : Math.min(2 * delay, LONGEST_RETRY_MS);
       this.setStatus("lost");
       await new Promise((resolve) => setTimeout(resolve, delay));
@@ -83,6 +97,9 @@ export class SessionWatcher extends EventTarget {
 
   private async follow(): Promise<void> {
     const stream = (this.stream = new AbortController());
+    if (this.suspended) {
+      return new Promise((resolve) => stream.signal.addEventListener("abort", () => resolve()));
+    }
     const { lod, omitLooks, maxFramesPerSecond } = this.options;
     const { sessionId, state } = this;
     const replies = this.client.watch(

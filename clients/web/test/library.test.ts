@@ -11,6 +11,7 @@ import {
   collectFiles,
   connect,
   ExportFormat,
+  LevelOfDetail,
   loadSession,
   saveSession,
   type SceneState,
@@ -54,6 +55,21 @@ void test("a watcher holds a fresh keyframe's content after growth, pruning, und
   await client.undo({ sessionId });
   await check();
 
+  watcher.setSuspended(true);
+  await eventually(async () =>
+    (await (await fetch(`${server.url}metrics`)).text()).includes("\nsapwood_watchers 0"),
+  );
+  await step(client, { sessionId, days: 1 });
+  watcher.setSuspended(false);
+  await check();
+  const meshBytes = () =>
+    [...watcher.state.looks.values()]
+      .flatMap((look) => look.meshes)
+      .reduce((sum, mesh) => sum + mesh.indices.length, 0);
+  const inFull = meshBytes();
+  watcher.setLod(LevelOfDetail.LOW);
+  await eventually(() => meshBytes() < inFull);
+
   await server.kill();
   await eventually(() => watcher.status === "lost");
   await server.start();
@@ -74,7 +90,7 @@ void test("files go both ways, and calls name their session for a proxy", async 
       },
     ],
   });
-  const original = await server.create("almond", 1200);
+  const original = await server.create("almond", 1600);
   const saved = await saveSession(client, original);
   assert.ok(saved.length > 1 << 19, "it should take more than one piece");
   const { id } = await loadSession(client, saved);

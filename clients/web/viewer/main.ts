@@ -29,6 +29,10 @@ function start(): void {
     if (!app.object) showSpeciesPicker(app);
   });
   addEventListener("popstate", () => app.open(sessionIdInUrl()));
+  // A browser allows six connections to a server, over all its tabs.
+  const suspendIfHidden = () => app.object?.watcher.setSuspended(document.hidden);
+  document.addEventListener("visibilitychange", suspendIfHidden);
+  app.on("frame", suspendIfHidden);
   app.open(sessionIdInUrl());
 }
 

@@ -17,6 +17,8 @@ import { Ground } from "./ground.js";
 
 const SMALLEST_RADIUS = 0.09;
 const FOLLOW_MS = 450;
+/** Of the height, what the bars above and below cover. */
+const BARS_PIXELS = 130;
 
 function drawsInSoftware(renderer: WebGLRenderer): boolean {
   const gl = renderer.getContext();
@@ -41,6 +43,7 @@ export class Stage {
   /** What the camera frames. It trails the plants, and the user's zoom is relative to it. */
   private readonly framed = new Sphere(new Vector3(), SMALLEST_RADIUS);
   private subject?: SessionObject;
+  private clearShare = 1;
   private reframe = true;
   private request = 0;
   private lastDrawn = 0;
@@ -102,6 +105,7 @@ export class Stage {
     this.renderer.setDrawingBufferSize(clientWidth, clientHeight, Math.min(devicePixelRatio, 2));
     const before = this.distanceToFit();
     this.camera.aspect = clientWidth / clientHeight;
+    this.clearShare = Math.max(1 - BARS_PIXELS / clientHeight, 0.5);
     this.scaleDistance(this.distanceToFit() / before);
     this.draw(); // At once, since resizing has cleared the canvas.
   }
@@ -109,7 +113,8 @@ export class Stage {
   private distanceToFit(): number {
     const half = Math.tan(MathUtils.degToRad(this.camera.fov / 2));
     return (
-      this.framed.radius / Math.sin(Math.atan(half * Math.min(this.camera.aspect * 1.1, 0.88)))
+      this.framed.radius /
+      Math.sin(Math.atan(half * Math.min(this.camera.aspect * 1.1, this.clearShare)))
     );
   }
 
