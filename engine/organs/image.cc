@@ -2,7 +2,7 @@
 
 #include <png.h>
 
-#include <array>
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -16,18 +16,6 @@ Vec3 ParseColor(std::string_view text, Vec3 fallback) {
     return fallback;
   }
   return Vec3{1.F * (rgb >> 16), 1.F * (rgb >> 8 & 255), 1.F * (rgb & 255)} / 255;
-}
-
-float SrgbToLinear(uint8_t value) {
-  static const std::array<float, 256> table = [] {
-    std::array<float, 256> linear{};
-    for (int i = 0; i < 256; ++i) {
-      const float v = i / 255.F;
-      linear[i] = v <= 0.04045F ? v / 12.92F : powf((v + 0.055F) / 1.055F, 2.4F);
-    }
-    return linear;
-  }();
-  return table[value];
 }
 
 float LinearToSrgb(float value) {

@@ -13,7 +13,11 @@ namespace sapwood {
 
 // "#rrggbb" as sRGB from 0 to 1; `fallback` if the text is anything else.
 Vec3 ParseColor(std::string_view text, Vec3 fallback = {});
-float SrgbToLinear(uint8_t value);
+// A cubic that is within 0.002 of the standard's curve.
+inline Vec3 SrgbToLinear(Vec3 color) {
+  const auto linear = [](float v) { return v * (v * (v * 0.305306F + 0.682171F) + 0.012523F); };
+  return {linear(color.x), linear(color.y), linear(color.z)};
+}
 float LinearToSrgb(float value);
 
 // Rows run from the top.

@@ -111,7 +111,7 @@ absl::StatusOr<std::vector<std::string>> Export(const World& world,
   }
   for (const PlantView& plant : view.plants) {
     RETURN_IF_ERROR(CheckCancelled(is_cancelled));
-    RETURN_IF_ERROR(exporter.Write({{plant}, view.obstacles}, absl::StrCat(stem, "_", plant.id)));
+    RETURN_IF_ERROR(exporter.Write(Subset(view, {plant.id}), absl::StrCat(stem, "_", plant.id)));
   }
   return exporter.TakeWarnings();
 }

@@ -21,9 +21,19 @@ absl::StatusOr<SceneView> SelectPlants(const World& world, const v1::MeshOptions
                                          : absl::StrCat("ids run from ", view.plants.front().id,
                                                         " to ", view.plants.back().id)));
   }
-  std::erase_if(view.plants,
-                [&wanted](const PlantView& plant) { return !wanted.contains(plant.id); });
-  return view;
+  return Subset(view, wanted);
+}
+
+SceneView Subset(const SceneView& view, const std::set<uint32_t>& plant_ids) {
+  SceneView subset;
+  for (const uint32_t id : plant_ids) {
+    subset.plants.push_back(*std::ranges::lower_bound(view.plants, id, {}, &PlantView::id));
+  }
+  for (const ObstacleView& obstacle : view.obstacles) {
+    if (obstacle.plant_id == 0 || plant_ids.contains(obstacle.plant_id))
+      subset.obstacles.push_back(obstacle);
+  }
+  return subset;
 }
 
 ModelOptions ModelOptionsOf(const v1::MeshOptions& options, Detail unspecified) {

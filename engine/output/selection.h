@@ -1,6 +1,8 @@
 // From a request's options to the view and model that they ask for.
 #pragma once
 
+#include <set>
+
 #include "absl/status/statusor.h"
 #include "engine/geometry/model.h"
 #include "engine/output/output.h"
@@ -9,8 +11,11 @@ namespace sapwood {
 
 struct Limits;
 
-// The chosen plants, with every obstacle. `options` is valid.
+// The chosen plants with their trellises, and every obstacle. `options` is valid.
 absl::StatusOr<SceneView> SelectPlants(const World& world, const v1::MeshOptions& options);
+
+// Likewise, of ids that are all in `view`.
+SceneView Subset(const SceneView& view, const std::set<uint32_t>& plant_ids);
 
 ModelOptions ModelOptionsOf(const v1::MeshOptions& options, Detail unspecified = Detail::kMedium);
 

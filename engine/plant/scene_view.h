@@ -29,6 +29,7 @@ struct ObstacleView {
   uint32_t id = 0;                           // 0 for a trellis.
   std::string color;                         // "#rrggbb", sRGB.
   std::shared_ptr<const TriangleMesh> mesh;  // World space.
+  uint32_t plant_id = 0;                     // Of the plant whose trellis it is.
 };
 
 struct SceneView {

@@ -11,9 +11,9 @@ namespace {
 // How alike the ambient light of two pixels `step` apart should be.
 float Likeness(const FilmPixel& a, const FilmPixel& b, float step_angle) {
   if (b.depth == 0) return 0;
-  const float gap = (a.depth - b.depth) / (6 * step_angle * a.depth);
+  const float gap = (a.depth - b.depth) / (8 * step_angle * a.depth);
   const Vec3 turn = a.normal - b.normal;
-  const float unlike = 1 + gap * gap + 5 * Dot(turn, turn) + 16 * fabsf(a.plant - b.plant);
+  const float unlike = 1 + gap * gap + 3 * Dot(turn, turn) + 16 * fabsf(a.plant - b.plant);
   return 1 / (unlike * unlike);
 }
 

@@ -21,14 +21,14 @@ std::vector<Vec3> DrawSoil() {
       const Vec2 at = Vec2{1.F * x, 1.F * y} * (1.F / kSoilSide);
       const float grit = Noise{64, 64, 1}.Fractal(at.x, at.y, 3);
       const float lumps = Noise{12, 12, 2}.Fractal(at.x, at.y, 3);
-      float relief = 0.0035F * grit + 0.012F * lumps;
+      float relief = 0.0035F * grit + 0.009F * lumps;
       float shade = 1 + 0.3F * grit + 0.18F * lumps;
       for (const int cells : {22, 70}) {
-        const Noise::Cell clod = Noise{cells, cells, 3}.Cells(at.x + 0.004F * grit + 0.01F * lumps,
-                                                              at.y - 0.004F * grit);
-        const float size = 0.55F * clod.value * clod.value;
+        const Noise::Cell clod = Noise{cells, cells, 3}.Cells(at.x + 0.008F * grit + 0.01F * lumps,
+                                                              at.y - 0.008F * grit);
+        const float size = 0.5F * clod.value * clod.value * clod.value;
         const float dome = sqrtf(Max(size * size - clod.distance * clod.distance, 0));
-        relief += dome * 0.8F / cells;
+        relief += dome * (0.6F + 0.5F * grit) / cells;
         shade *= dome > 0 ? 1 + 0.6F * dome
                           : 1 - 0.7F * size * SmoothStep(size + 0.2F, size, clod.distance);
       }
@@ -63,7 +63,14 @@ Vec3 SampleSoil(Vec2 tiles) {
 }
 
 Vec2 OnDisc(Vec2 sample) {
-  return Vec2{cosf(2 * kPi * sample.y), sinf(2 * kPi * sample.y)} * sqrtf(sample.x);
+  constexpr int kTurns = 1024;
+  static const std::vector<Vec2> circle = [] {
+    std::vector<Vec2> points(kTurns);
+    for (int i = 0; i < kTurns; ++i)
+      points[i] = {cosf(2 * kPi * i / kTurns), sinf(2 * kPi * i / kTurns)};
+    return points;
+  }();
+  return circle[static_cast<int>(sample.y * kTurns) % kTurns] * sqrtf(sample.x);
 }
 
 }  // namespace
@@ -77,7 +84,7 @@ Sky::Sky(float azimuth_deg, float elevation_deg, float cloud) : cloud_(cloud) {
   sun_y_ = Cross(sun_, sun_x_);
   const Vec3 color =
       Lerp(Vec3{1, 0.62F, 0.33F}, Vec3{1, 0.95F, 0.84F}, SmoothStep(0, 35, elevation_deg));
-  sunlight_ = color * (2.35F * (1 - cloud));
+  sunlight_ = color * (2.0F * (1 - cloud));
 }
 
 Vec3 Sky::TowardsSun(Vec2 sample) const {
@@ -87,12 +94,11 @@ Vec3 Sky::TowardsSun(Vec2 sample) const {
 
 Vec3 Sky::Light(Vec3 direction) const {
   if (direction.z < 0) return {0.4F, 0.4F, 0.4F};
-  const Vec3 clear = Lerp(Vec3{0.82F, 0.88F, 0.95F}, Vec3{0.52F, 0.64F, 0.86F}, direction.z);
-  return Lerp(clear, Vec3{1.6F, 1.62F, 1.68F}, cloud_ * cloud_);
+  const Vec3 clear = Lerp(Vec3{0.6F, 0.64F, 0.68F}, Vec3{0.4F, 0.48F, 0.64F}, direction.z);
+  return Lerp(clear, Vec3{1.35F, 1.37F, 1.42F}, cloud_ * cloud_);
 }
 
 Vec3 Sky::Backdrop(Vec3 direction) const {
-  constexpr Vec3 kHorizon = {0.72F, 0.8F, 0.88F};
   if (direction.z <= 0) return Lerp(kHorizon, {0.5F, 0.52F, 0.55F}, Min(-2 * direction.z, 1));
   const Vec3 blue = Lerp(kHorizon, {0.16F, 0.33F, 0.72F}, 1 - expf(-6 * direction.z));
   const float scale = 0.06F / (direction.z + 0.1F);

@@ -8,11 +8,14 @@ namespace sapwood {
 
 class Sky {
  public:
+  static constexpr Vec3 kHorizon = {0.72F, 0.8F, 0.88F};
+
   // `cloud` runs from 0 (clear) to 1 (overcast).
   Sky(float azimuth_deg, float elevation_deg, float cloud);
 
   // A direction towards some point of the sun's disc, for `sample` in the unit square.
   Vec3 TowardsSun(Vec2 sample) const;
+  Vec3 sun() const { return sun_; }
   Vec3 sunlight() const { return sunlight_; }
   // The light from a direction, without the sun's.
   Vec3 Light(Vec3 direction) const;
@@ -32,7 +35,7 @@ struct SoilPoint {
 
 // Tilled soil at a place, with the clods that are smaller than `blur` metres smoothed away.
 SoilPoint Soil(Vec2 place, float blur);
-inline constexpr Vec3 kMeanSoilColor = {0.125F, 0.083F, 0.052F};
+inline constexpr Vec3 kMeanSoilColor = {0.135F, 0.092F, 0.058F};
 
 // A direction about the unit vector `normal`, drawn in proportion to its cosine.
 Vec3 CosineDirection(Vec3 normal, Vec2 sample);

@@ -18,6 +18,7 @@ struct Spot {
   Vec3 position;
   Vec3 face_normal = UnitZ();
   Vec3 normal = UnitZ();
+  Vec3 bumped_normal = UnitZ();
   Vec3 color;
   Vec3 through;  // What passes through, as a factor on `color`.
   float roughness = 1;
@@ -26,37 +27,35 @@ struct Spot {
   bool soil = false;
 };
 
-Vec3 Linear(const uint8_t* pixel) {
-  return {SrgbToLinear(pixel[0]), SrgbToLinear(pixel[1]), SrgbToLinear(pixel[2])};
-}
-
-template <typename Decode>
-Vec3 Bilinear(const Image& image, Vec2 uv, const Decode& decode) {
+Vec3 Bilinear(const Image& image, Vec2 uv) {
   const float x = Clamp(uv.x * image.width - 0.5F, 0, image.width - 1);
   const float y = (uv.y - floorf(uv.y)) * image.height - 0.5F + image.height;
   const int i = static_cast<int>(x);
   const int j = static_cast<int>(y);
   const auto row = [&](int at) {
     at %= image.height;
-    return Lerp(decode(image.at(i, at)), decode(image.at(std::min(i + 1, image.width - 1), at)),
-                x - i);
+    return Lerp(Image::Color(image.at(i, at)),
+                Image::Color(image.at(std::min(i + 1, image.width - 1), at)), x - i);
   };
   return Lerp(row(j), row(j + 1), y - j);
 }
 
-Spot SpotOf(const Material& material, const Ray& ray, const Hit& hit, bool seen) {
+// `seen` is for rays from the camera, which alone need fine texture.
+Spot SurfaceSpot(const LitScene& scene, const Ray& ray, const Touch& touch, bool seen) {
+  const Hit hit = scene.tracer.Describe(touch);
+  const Material& material = scene.model.materials[hit.label.material];
   const Textures& textures = material.textures;
-  Spot spot{.position = ray.origin + ray.direction * hit.distance,
-            .face_normal = hit.face_normal,
+  Spot spot{.face_normal = hit.face_normal,
             .normal = hit.normal,
-            .color = seen ? Bilinear(textures.color, hit.uv, Linear)
-                          : Linear(textures.color.NearestPixel(hit.uv)),
+            .bumped_normal = hit.normal,
+            .color = SrgbToLinear(seen ? Bilinear(textures.color, hit.uv)
+                                       : textures.color.Nearest(hit.uv)),
             .roughness = material.roughness,
-            .distance = hit.distance,
             .plant = hit.label.plant_id > 0};
   if (seen && !textures.normal.empty()) {
-    const Vec3 bump = Bilinear(textures.normal, hit.uv, Image::Color) * 2 - Vec3{1, 1, 1};
-    spot.normal = Normalized(hit.tangent * bump.x + hit.bitangent * bump.y + hit.normal * bump.z);
+    const Vec3 bump = Bilinear(textures.normal, hit.uv) * 2 - Vec3{1, 1, 1};
+    spot.bumped_normal =
+        Normalized(hit.tangent * bump.x + hit.bitangent * bump.y + hit.normal * bump.z);
   }
   spot.through = (material.underside ? kLeafTransmission : Vec3{1, 1, 1}) * material.translucency;
   // No surface returns more light than it gets.
@@ -65,33 +64,37 @@ Spot SpotOf(const Material& material, const Ray& ray, const Hit& hit, bool seen)
   if (Dot(hit.face_normal, ray.direction) <= 0) return spot;
   spot.face_normal = -spot.face_normal;
   spot.normal = -spot.normal;
+  spot.bumped_normal = -spot.bumped_normal;
   if (material.underside) {
-    const Vec3 pale = *material.underside;
-    spot.color = Lerp(spot.color, pale * pale * Lerp(pale, {1, 1, 1}, 0.7F), 0.6F);
+    spot.color = Lerp(spot.color, SrgbToLinear(*material.underside), 0.6F);
     spot.through = spot.through * 0.75F;
     spot.roughness = Max(spot.roughness, 0.7F);
   }
   return spot;
 }
 
-// `seen` is for rays from the camera, which alone need fine texture.
-std::optional<Spot> Meet(const LitScene& scene, const Ray& ray, bool seen) {
+// Infinite if the ray never comes down on the ground.
+float DistanceToGround(const LitScene& scene, const Ray& ray) {
   const bool falls = scene.ground && ray.direction.z < -1e-6F && ray.origin.z > *scene.ground;
-  const float to_ground = falls ? (*scene.ground - ray.origin.z) / ray.direction.z : INFINITY;
-  if (const std::optional<Hit> hit = scene.tracer.Trace(ray, to_ground)) {
-    return SpotOf(scene.model.materials[hit->label.material], ray, *hit, seen);
-  }
-  if (!falls) return std::nullopt;
-  Spot spot{.position = ray.origin + ray.direction * to_ground,
-            .color = kMeanSoilColor,
-            .distance = to_ground,
-            .soil = true};
-  spot.position.z = *scene.ground;
-  if (seen) {
-    const float blur = to_ground / scene.camera.focal_pixels / sqrtf(-ray.direction.z);
+  return falls ? (*scene.ground - ray.origin.z) / ray.direction.z : INFINITY;
+}
+
+void MoveTo(const LitScene& scene, const Ray& ray, float distance, Spot& spot) {
+  spot.distance = distance;
+  spot.position = ray.origin + ray.direction * distance;
+  if (spot.soil) spot.position.z = *scene.ground;
+}
+
+// What a ray met at a finite distance: a triangle, or else the ground.
+Spot SpotAt(const LitScene& scene, const Ray& ray, const Touch& touch, bool seen) {
+  Spot spot = touch.found() ? SurfaceSpot(scene, ray, touch, seen)
+                            : Spot{.color = kMeanSoilColor, .soil = true};
+  MoveTo(scene, ray, touch.distance, spot);
+  if (spot.soil && seen) {
+    const float blur = spot.distance / scene.camera.focal_pixels / sqrtf(-ray.direction.z);
     const SoilPoint soil = Soil({spot.position.x, spot.position.y}, blur);
     spot.color = soil.color;
-    spot.normal = soil.normal;
+    spot.bumped_normal = soil.normal;
   }
   return spot;
 }
@@ -113,23 +116,21 @@ float Fresnel(float cosine) {
 float Highlight(const Spot& spot, Vec3 to_eye, Vec3 to_sun) {
   const Vec3 half = Normalized(to_eye + to_sun);
   const float alpha = spot.roughness * spot.roughness;
-  const float facing = Max(Dot(spot.normal, half), 0);
+  const float facing = Max(Dot(spot.bumped_normal, half), 0);
   const float spread = alpha / (facing * facing * (alpha * alpha - 1) + 1);
   const float cosine = Max(Dot(half, to_sun), 0.2F);
   return Min(spread * spread * Fresnel(cosine) / (4 * cosine * cosine), 4);
 }
 
-// The sunlight that `spot` returns along the ray that met it.
-Vec3 Sunlit(const LitScene& scene, const Spot& spot, const Ray& ray, Vec2 sample, bool seen) {
-  const Vec3 to_sun = scene.sky.TowardsSun(sample);
-  const float cosine = Dot(spot.normal, to_sun);
-  Vec3 returned = spot.color * spot.through * Max(-cosine, 0);
-  if (Dot(spot.face_normal, to_sun) > 0) {
-    const float shine = seen && !spot.soil ? Highlight(spot, -ray.direction, to_sun) : 0;
-    returned = (spot.color + Vec3{shine, shine, shine}) * Max(cosine, 0);
+// The sunlight that `spot` returns along the ray that met it, if nothing shades it.
+Vec3 Sunlit(const LitScene& scene, const Spot& spot, const Ray& ray, bool seen) {
+  const Vec3 to_sun = scene.sky.sun();
+  const float cosine = Dot(spot.bumped_normal, to_sun);
+  if (Dot(spot.face_normal, to_sun) <= 0) {
+    return spot.color * spot.through * scene.sky.sunlight() * Max(-cosine, 0);
   }
-  returned = returned * scene.sky.sunlight();
-  return returned == Vec3{} || scene.tracer.Blocked(Leaving(spot, to_sun)) ? Vec3{} : returned;
+  const float shine = seen && !spot.soil ? Highlight(spot, -ray.direction, to_sun) : 0;
+  return (spot.color + Vec3{shine, shine, shine}) * scene.sky.sunlight() * Max(cosine, 0);
 }
 
 // One estimate of the light, other than the sun's, that `spot` has to return. `side` from 0 to 1
@@ -143,20 +144,23 @@ Vec3 Ambient(const LitScene& scene, Spot spot, Vec2 sample, float side, Random r
     carried = carried * (back ? spot.through / back_chance : Vec3{1, 1, 1} / (1 - back_chance));
     const Ray ray =
         Leaving(spot, CosineDirection(back ? -spot.face_normal : spot.face_normal, sample));
-    const std::optional<Spot> next = Meet(scene, ray, false);
-    if (!next) return light + carried * scene.sky.Light(ray.direction);
-    spot = *next;
+    const Touch touch = scene.tracer.Trace(ray, DistanceToGround(scene, ray));
+    if (touch.distance == INFINITY) return light + carried * scene.sky.Light(ray.direction);
+    spot = SpotAt(scene, ray, touch, false);
+    const Vec3 sunlit = Sunlit(scene, spot, ray, false);
+    if (sunlit != Vec3{} && !scene.tracer.Blocked(Leaving(spot, scene.sky.sun())))
+      light += carried * sunlit;
+    carried = carried * spot.color;
     random = random.For(bounce);
     sample = {random.For(0).Uniform(), random.For(1).Uniform()};
     side = random.For(2).Uniform();
-    light += carried * Sunlit(scene, spot, ray, sample, false);
-    carried = carried * spot.color;
   }
   // What further bounces would bring, roughly.
   return light + carried * scene.sky.Light(UnitZ()) * 0.5F;
 }
 
-float Fraction(float value) { return value - floorf(value); }
+// Of a number that is not negative.
+float Fraction(float value) { return value - static_cast<float>(static_cast<int>(value)); }
 
 // Point `index` of `count` spread evenly over the unit square, shifted by `random`.
 class Lattice {
@@ -173,50 +177,104 @@ class Lattice {
   Vec2 shift_;
 };
 
+// Sums the paths of one pixel, a packet at a time.
+class PixelShader {
+ public:
+  PixelShader(const LitScene& scene, int x, int y, int samples)
+      : scene_(scene),
+        x_(x),
+        y_(y),
+        samples_(samples),
+        random_(Random(y).For(x)),
+        on_sun_(samples, 0.381966F, random_.For(0)),
+        on_sky_((samples + 1) / 2, 0.618034F, random_.For(1)) {}
+
+  FilmPixel Shade() {
+    for (int first = 0; first < samples_; first += Packet::kSize) {
+      ShadePacket(first, std::min(Packet::kSize, samples_ - first));
+    }
+    const float per_hit = 1 / Max(met_, 1);
+    return {
+        sum_.direct / samples_, sum_.reflectance / samples_, sum_.ambient / Max(ambient_paths_, 1),
+        sum_.normal * per_hit,  sum_.depth * per_hit,        sum_.plant / samples_};
+  }
+
+ private:
+  void ShadePacket(int first, int count) {
+    Packet view;
+    for (int i = 0; i < count; ++i) {
+      const Vec2 at = {(first + i + 0.5F) / samples_, Fraction(0.5F + 0.618034F * (first + i))};
+      view.rays[i] = scene_.camera.Through(x_ + at.x, y_ + at.y);
+      view.max_distances[i] = DistanceToGround(scene_, view.rays[i]);
+    }
+    const auto touches = scene_.tracer.Trace(view);
+
+    Packet shadow;
+    std::array<Vec3, Packet::kSize> sunlit;
+    Spot spot;
+    Vec3 sunlight;
+    std::optional<Vec3> backdrop;
+    for (int i = 0; i < count; ++i) {
+      const Ray& ray = view.rays[i];
+      if (touches[i].distance == INFINITY) {
+        if (!backdrop) backdrop = scene_.sky.Backdrop(ray.direction);
+        sum_.direct += *backdrop;
+        continue;
+      }
+      // Edges and shadows need every path; textures need only a few.
+      if (i % 4 != 0 && touches[i].SameTriangle(touches[i - 1]) &&
+          touches[i - 1].distance != INFINITY) {
+        MoveTo(scene_, ray, touches[i].distance, spot);
+      } else {
+        spot = SpotAt(scene_, ray, touches[i], true);
+        sunlight = Sunlit(scene_, spot, ray, true);
+      }
+      sunlit[i] = sunlight * Gather(spot, ray);
+      shadow.rays[i] = Leaving(spot, scene_.sky.TowardsSun(on_sun_.At(first + i)));
+      shadow.max_distances[i] = sunlight == Vec3{} ? 0 : INFINITY;
+    }
+    const auto blocked = scene_.tracer.Blocked(shadow);
+    for (int i = 0; i < count; ++i) sum_.direct += blocked[i] ? Vec3{} : sunlit[i];
+  }
+
+  // Adds all but the sunlight of a spot, and returns the share of it that haze lets through.
+  float Gather(const Spot& spot, const Ray& ray) {
+    const float haze = spot.soil ? 1 / (kHazeHeights * -ray.direction.z) : 0;
+    const float clear = 1 / (1 + haze * haze);
+    const float sheen =
+        Fresnel(-Dot(spot.bumped_normal, ray.direction)) * (1 - spot.roughness) * 0.4F;
+    sum_.direct += Sky::kHorizon * (1 - clear);
+    sum_.reflectance += (spot.color + Vec3{sheen, sheen, sheen}) * clear;
+    sum_.normal += spot.normal;
+    sum_.depth += spot.distance;
+    sum_.plant += spot.plant ? 1 : 0;
+    // Ambient light is filtered afterwards, so some of the paths are enough: fewer still on the
+    // ground, where the filter finds many like neighbours.
+    const int every = spot.soil ? 8 : 2;
+    if (met_ % every == 0) {
+      const int index = met_ / 2;
+      const Vec2 sample = on_sky_.At((index + x_ + 2 * y_) % ((samples_ + 1) / 2));
+      const float side = Fraction(random_.For(2).Uniform() + 0.7549F * index);
+      sum_.ambient += Ambient(scene_, spot, sample, side, random_.For(3 + index));
+      ++ambient_paths_;
+    }
+    ++met_;
+    return clear;
+  }
+
+  const LitScene& scene_;
+  int x_, y_, samples_;
+  Random random_;
+  Lattice on_sun_, on_sky_;
+  FilmPixel sum_;
+  int met_ = 0;
+  int ambient_paths_ = 0;
+};
+
 }  // namespace
 
 FilmPixel ShadePixel(const LitScene& scene, int x, int y, int samples) {
-  const Random random = Random(y).For(x);
-  const Lattice in_pixel(samples, 0.618034F, Random());
-  const Lattice on_sun(samples, 0.381966F, random.For(0));
-  // The ambient light is filtered afterwards, so every other path is enough for it.
-  const int ambient_samples = (samples + 1) / 2;
-  const Lattice on_sky(ambient_samples, 0.618034F, random.For(1));
-  const float first_side = random.For(2).Uniform();
-
-  FilmPixel pixel;
-  int met = 0;
-  int lit = 0;
-  for (int i = 0; i < samples; ++i) {
-    const Vec2 offset = samples > 1 ? in_pixel.At(i) : Vec2{0.5F, 0.5F};
-    const Ray ray = scene.camera.Through(x + offset.x, y + offset.y);
-    const std::optional<Spot> spot = Meet(scene, ray, true);
-    if (!spot) {
-      pixel.direct += scene.sky.Backdrop(ray.direction);
-      continue;
-    }
-    float clear = 1;
-    if (spot->soil) {
-      const float haze = 1 / (kHazeHeights * -ray.direction.z);
-      clear = 1 / (1 + haze * haze);
-      pixel.direct += scene.sky.Backdrop(UnitX()) * (1 - clear);
-    }
-    const float sheen = Fresnel(-Dot(spot->normal, ray.direction)) * (1 - spot->roughness) * 0.5F;
-    pixel.direct += Sunlit(scene, *spot, ray, on_sun.At(i), true) * clear;
-    pixel.reflectance += (spot->color + Vec3{sheen, sheen, sheen}) * clear;
-    pixel.normal += spot->soil ? spot->face_normal : spot->normal;
-    pixel.depth += spot->distance;
-    pixel.plant += spot->plant ? 1 : 0;
-    if (met++ % 2 == 0) {
-      const Vec2 sample = on_sky.At((lit + x + y) % ambient_samples);
-      pixel.ambient +=
-          Ambient(scene, *spot, sample, Fraction(first_side + 0.7549F * lit), random.For(3 + i));
-      ++lit;
-    }
-  }
-  const float per_hit = 1 / Max(met, 1);
-  return {pixel.direct / samples, pixel.reflectance / samples, pixel.ambient / Max(lit, 1),
-          pixel.normal * per_hit, pixel.depth * per_hit,       pixel.plant / samples};
+  return PixelShader(scene, x, y, samples).Shade();
 }
 
 }  // namespace sapwood

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "absl/strings/str_cat.h"
 
@@ -14,7 +15,7 @@ namespace {
 // An instance costs about as much memory as this many triangles, and more time.
 constexpr uint32_t kFewestInstancedTriangles = 12;
 // Scenes up to this size are baked whole, which traces faster.
-constexpr int64_t kMostBakedWhole = 150'000;
+constexpr int64_t kMostBakedWhole = 600'000;
 // Organs shorter than this many metres cannot be seen, and their transforms cannot be inverted.
 constexpr float kLeastScale = 1e-6F;
 
@@ -30,6 +31,28 @@ RTCRay ToEmbree(const Ray& ray, float near, float far) {
           far,
           ~0U};
 }
+
+struct PacketQuery {
+  explicit PacketQuery(const Packet& packet) {
+    rtcInitIntersectContext(&context);
+    context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
+    for (int i = 0; i < Packet::kSize; ++i) {
+      const auto& [origin, direction] = packet.rays[i];
+      valid[i] = packet.max_distances[i] > 0 ? -1 : 0;
+      RTCRay8& ray = rays.ray;
+      std::tie(ray.org_x[i], ray.org_y[i], ray.org_z[i]) = std::tie(origin.x, origin.y, origin.z);
+      std::tie(ray.dir_x[i], ray.dir_y[i], ray.dir_z[i]) =
+          std::tie(direction.x, direction.y, direction.z);
+      ray.tfar[i] = packet.max_distances[i];
+      ray.mask[i] = ~0U;
+      rays.hit.geomID[i] = rays.hit.primID[i] = rays.hit.instID[0][i] = RTC_INVALID_GEOMETRY_ID;
+    }
+  }
+
+  RTCRayHit8 rays{};
+  alignas(32) int valid[Packet::kSize]{};
+  RTCIntersectContext context{};
+};
 
 // Fills in what `hit` says of the surface, at barycentric (u, v) on a triangle of `mesh`.
 template <typename Triangles>
@@ -163,42 +186,73 @@ void Tracer::AddInstances(const Piece& piece) {
   }
 }
 
-std::optional<Hit> Tracer::Trace(const Ray& ray, float max_distance) const {
+Hit Tracer::Describe(const Touch& touch) const {
+  Hit hit;
+  if (touch.instance == Touch::kNone) {
+    hit.label = baked_.labels[part_of_triangle_[touch.triangle]];
+    Interpolate(baked_, touch.triangle, touch.u, touch.v, hit);
+    return hit;
+  }
+  const Instance& instance = instances_[touch.instance];
+  hit.label = instance.label;
+  Interpolate(model_.shapes[instance.placement->shape].surface, touch.triangle, touch.u, touch.v,
+              hit);
+  for (Vec3* vector : {&hit.face_normal, &hit.normal, &hit.tangent, &hit.bitangent}) {
+    *vector = instance.placement->orientation * *vector;
+  }
+  return hit;
+}
+
+bool Tracer::InCutout(const Touch& touch) const {
+  if (!has_cutouts_ || !touch.found()) return false;
+  const Hit hit = Describe(touch);
+  const Material& material = model_.materials[hit.label.material];
+  return material.cutout && material.textures.color.NearestPixel(hit.uv)[3] < 128;
+}
+
+Touch Tracer::Trace(const Ray& ray, float max_distance) const {
   RTCIntersectContext context;
   rtcInitIntersectContext(&context);
   for (float near = 0;;) {
     RTCRayHit query{.ray = ToEmbree(ray, near, max_distance)};
-    query.hit.geomID = query.hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
+    query.hit.geomID = query.hit.primID = query.hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
     rtcIntersect1(embree_->scene, &context, &query);
-    const RTCHit& found = query.hit;
-    if (found.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
-
-    Hit hit{.distance = query.ray.tfar};
-    if (found.instID[0] == RTC_INVALID_GEOMETRY_ID) {
-      hit.label = baked_.labels[part_of_triangle_[found.primID]];
-      Interpolate(baked_, found.primID, found.u, found.v, hit);
-    } else {
-      const Instance& instance = instances_[found.instID[0]];
-      hit.label = instance.label;
-      Interpolate(model_.shapes[instance.placement->shape].surface, found.primID, found.u, found.v,
-                  hit);
-      for (Vec3* vector : {&hit.face_normal, &hit.normal, &hit.tangent, &hit.bitangent}) {
-        *vector = instance.placement->orientation * *vector;
-      }
-    }
-    const Material& material = model_.materials[hit.label.material];
-    if (!material.cutout || material.textures.color.NearestPixel(hit.uv)[3] >= 128) return hit;
-    near = hit.distance * 1.00001F + 1e-6F;
+    const Touch touch{query.ray.tfar, query.hit.instID[0], query.hit.primID, query.hit.u,
+                      query.hit.v};
+    if (!InCutout(touch)) return touch;
+    near = touch.distance * 1.00001F + 1e-6F;
   }
 }
 
+std::array<Touch, Packet::kSize> Tracer::Trace(const Packet& packet) const {
+  PacketQuery query(packet);
+  rtcIntersect8(query.valid, embree_->scene, &query.context, &query.rays);
+  const RTCHit8& hits = query.rays.hit;
+  std::array<Touch, Packet::kSize> touches;
+  for (int i = 0; i < Packet::kSize; ++i) {
+    touches[i] = {query.rays.ray.tfar[i], hits.instID[0][i], hits.primID[i], hits.u[i], hits.v[i]};
+    if (InCutout(touches[i])) touches[i] = Trace(packet.rays[i], packet.max_distances[i]);
+  }
+  return touches;
+}
+
 bool Tracer::Blocked(const Ray& ray) const {
-  if (has_cutouts_) return Trace(ray, INFINITY).has_value();
+  if (has_cutouts_) return Trace(ray, INFINITY).found();
   RTCIntersectContext context;
   rtcInitIntersectContext(&context);
   RTCRay query = ToEmbree(ray, 0, INFINITY);
   rtcOccluded1(embree_->scene, &context, &query);
   return query.tfar < 0;
+}
+
+std::array<bool, Packet::kSize> Tracer::Blocked(const Packet& packet) const {
+  PacketQuery query(packet);
+  rtcOccluded8(query.valid, embree_->scene, &query.context, &query.rays.ray);
+  std::array<bool, Packet::kSize> blocked{};
+  for (int i = 0; i < Packet::kSize; ++i) {
+    blocked[i] = query.rays.ray.tfar[i] < 0 && (!has_cutouts_ || Blocked(packet.rays[i]));
+  }
+  return blocked;
 }
 
 }  // namespace sapwood

@@ -2,8 +2,8 @@
 // its parts and not for their triangles.
 #pragma once
 
+#include <array>
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -16,8 +16,30 @@ struct Ray {
   Vec3 direction;  // Of unit length.
 };
 
-struct Hit {
+// Where a ray first meets a triangle.
+struct Touch {
+  static constexpr uint32_t kNone = ~0U;
+
   float distance = 0;
+  uint32_t instance = kNone;
+  uint32_t triangle = kNone;  // kNone if it met nothing.
+  float u = 0, v = 0;
+
+  bool found() const { return triangle != kNone; }
+  bool SameTriangle(const Touch& other) const {
+    return instance == other.instance && triangle == other.triangle;
+  }
+};
+
+// Rays that run close together, which Embree traces several times faster than one by one.
+struct Packet {
+  static constexpr int kSize = 8;
+
+  std::array<Ray, kSize> rays;
+  std::array<float, kSize> max_distances{};  // 0 for a ray that is not in use.
+};
+
+struct Hit {
   PartLabel label;
   Vec2 uv;
   // Both are of unit length, and point out of the front of the surface.
@@ -35,8 +57,12 @@ class Tracer {
                                                         const IsCancelled& is_cancelled);
   ~Tracer();
 
-  std::optional<Hit> Trace(const Ray& ray, float max_distance) const;
+  Touch Trace(const Ray& ray, float max_distance) const;
+  std::array<Touch, Packet::kSize> Trace(const Packet& packet) const;
   bool Blocked(const Ray& ray) const;
+  std::array<bool, Packet::kSize> Blocked(const Packet& packet) const;
+  // The surface at a touch that found one.
+  Hit Describe(const Touch& touch) const;
 
  private:
   struct Embree;
@@ -47,6 +73,7 @@ class Tracer {
 
   explicit Tracer(const Model& model);
   void AddInstances(const Piece& piece);
+  bool InCutout(const Touch& touch) const;
 
   const Model& model_;
   Mesh baked_;

@@ -50,7 +50,7 @@ SceneView World::View() const {
     for (const ObstacleView& part : plant->species()->trellis) {
       auto mesh = std::make_shared<TriangleMesh>(*part.mesh);
       for (Vec3& vertex : mesh->vertices) vertex += plant->graph().origin;
-      view.obstacles.push_back({0, part.color, std::move(mesh)});
+      view.obstacles.push_back({0, part.color, std::move(mesh), plant->id()});
     }
   }
   return view;
