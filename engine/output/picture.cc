@@ -15,7 +15,7 @@ Detail VisibleDetail(const SceneView& view, const v1::RenderOptions& options) {
   for (const PlantView& plant : view.plants) parts += plant.graph->part_count();
   const double zoom = options.camera().zoom();
   const double pixels_a_part = zoom * zoom * options.width() * options.height() / parts;
-  if (pixels_a_part > 60) return Detail::kHigh;
+  if (pixels_a_part > 600) return Detail::kHigh;
   return pixels_a_part > 1 || options.camera().has_position() ? Detail::kMedium : Detail::kLow;
 }
 

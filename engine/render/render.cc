@@ -10,8 +10,8 @@ namespace {
 
 // Large pictures are made in bands of about this many pixels, which bounds the film's memory.
 constexpr int kBandPixels = 1 << 20;
-// Pixels shaded between two looks at the cancellation.
-constexpr int kRunPixels = 256;
+// Pixels are shaded in squares of this side, which share the cache and a look at the cancellation.
+constexpr int kBlock = 16;
 
 float LowestBase(const Model& model) {
   float lowest = INFINITY;
@@ -25,11 +25,15 @@ Film Expose(const LitScene& scene, int begin, int end, int samples,
             const IsCancelled& is_cancelled) {
   const int width = scene.camera.width;
   Film film{width, begin, std::vector<FilmPixel>(static_cast<size_t>(end - begin) * width)};
-  ParallelFor((film.pixels.size() + kRunPixels - 1) / kRunPixels, [&](size_t run) {
+  const int columns = (width + kBlock - 1) / kBlock;
+  ParallelFor(columns * ((end - begin + kBlock - 1) / kBlock), [&](size_t block) {
     if (is_cancelled && is_cancelled()) return;
-    const size_t last = std::min((run + 1) * kRunPixels, film.pixels.size());
-    for (size_t i = run * kRunPixels; i < last; ++i) {
-      film.pixels[i] = ShadePixel(scene, i % width, begin + i / width, samples);
+    const int left = static_cast<int>(block) % columns * kBlock;
+    const int top = begin + static_cast<int>(block) / columns * kBlock;
+    for (int y = top; y < std::min(top + kBlock, end); ++y) {
+      for (int x = left; x < std::min(left + kBlock, width); ++x) {
+        film.pixels[(y - begin) * width + x] = ShadePixel(scene, x, y, samples);
+      }
     }
   });
   return film;

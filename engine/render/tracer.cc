@@ -15,7 +15,7 @@ namespace {
 // An instance costs about as much memory as this many triangles, and more time.
 constexpr uint32_t kFewestInstancedTriangles = 12;
 // Scenes up to this size are baked whole, which traces faster.
-constexpr int64_t kMostBakedWhole = 600'000;
+constexpr int64_t kMostBakedWhole = 100'000;
 // Organs shorter than this many metres cannot be seen, and their transforms cannot be inverted.
 constexpr float kLeastScale = 1e-6F;
 

@@ -93,7 +93,9 @@ void AgeBlooms(Growth& growth) {
     } else {
       // Fruit swells fastest when young and takes its colour last.
       const float ripening = Progress(growth.now, bloom.sets, bloom.ripens);
-      organs.scale[row] = bloom.fruit_size * Lerp(0.1F, 1, ripening * (2 - ripening));
+      const BloomRules& rules = growth.rules.types[bloom.type].blooms(bloom.terminal != 0);
+      const float initial = growth.DiceOf(bloom.key)(rules.inflorescence->fruit_initial_scale());
+      organs.scale[row] = bloom.fruit_size * Lerp(initial, 1, ripening * (2 - ripening));
       organs.maturity[row] = SmoothStep(0.6F, 1, ripening);
     }
   }
