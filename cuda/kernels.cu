@@ -2,6 +2,7 @@
 #include <cstddef>
 #include <type_traits>
 
+#include "engine/geometry/bake_kernels.h"
 #include "engine/plant/pose_kernels.h"
 
 namespace sapwood {
@@ -13,6 +14,8 @@ __global__ void RunOnDevice(size_t count, Kernel kernel) {
   if (i < count) kernel(i);
 }
 
+template __global__ void RunOnDevice(size_t, BakePlacementsKernel);
+template __global__ void RunOnDevice(size_t, BakeTubesKernel);
 template __global__ void RunOnDevice(size_t, PoseOrgansKernel);
 
 }  // namespace sapwood

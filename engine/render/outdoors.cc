@@ -79,7 +79,7 @@ Sky::Sky(float azimuth_deg, float elevation_deg, float cloud) : cloud_(cloud) {
   const float azimuth = Radians(azimuth_deg);
   const float elevation = Radians(elevation_deg);
   sun_ = {cosf(azimuth) * cosf(elevation), sinf(azimuth) * cosf(elevation), sinf(elevation)};
-  const float radius = Radians(0.3F + 9 * cloud);
+  const float radius = Radians(0.3F + 3 * cloud + 9 * cloud * cloud);
   sun_x_ = Perpendicular(sun_) * radius;
   sun_y_ = Cross(sun_, sun_x_);
   const Vec3 color =

@@ -253,7 +253,7 @@ class PixelShader {
     const int every = spot.soil ? 8 : 2;
     if (met_ % every == 0) {
       const int index = met_ / 2;
-      const Vec2 sample = on_sky_.At((index + x_ + 2 * y_) % ((samples_ + 1) / 2));
+      const Vec2 sample = on_sky_.At((index + random_.key() % 4096) % ((samples_ + 1) / 2));
       const float side = Fraction(random_.For(2).Uniform() + 0.7549F * index);
       sum_.ambient += Ambient(scene_, spot, sample, side, random_.For(3 + index));
       ++ambient_paths_;
