@@ -17,6 +17,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "clients/cli/files.h"
+#include "clients/cli/ply_check.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/text.h"
 
@@ -110,6 +111,10 @@ absl::StatusOr<MeshFile> ReadMeshFile(const std::string& path, const std::string
     absl::StatusOr<std::string> text = CleanText(bytes);
     if (!text.ok()) return absl::InvalidArgumentError(path + " is damaged, or is not a mesh");
     bytes = *std::move(text);
+  }
+
+  if (extension == ".ply" && !IsWholePly(bytes)) {
+    return absl::InvalidArgumentError(path + " is cut short, or is not a PLY file");
   }
 
   Assimp::Importer importer;

@@ -1,16 +1,18 @@
 """What Watch costs: in bytes, with a crowd, and with a watcher that has stopped reading."""
 
 import asyncio
+import contextlib
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import grpc
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from harness import SERVICE, Server, make_request  # noqa: E402
+from harness import SERVICE, Server, make_request, message_type  # noqa: E402
 
 MB = 1e6
 
@@ -47,10 +49,14 @@ async def crowd(server: Server, watchers: int = 100, days: int = 90, seconds: in
 
     async def read(stream: Any, times: list[float]) -> None:
         nonlocal received
+        parse, age = message_type("WatchResponse").FromString, 0.0
         while True:
             message = await stream.read()
             received += len(message)
-            times.append(time.monotonic())
+            # A checkpoint sends a frame too, but only those that move time on are counted.
+            before, age = age, parse(message).frame.session.age_days
+            if age > before:
+                times.append(time.monotonic())
 
     readers = [asyncio.create_task(read(*pair)) for pair in zip(streams, arrivals)]
     playback = {"days_per_second": days / seconds, "until_age_days": days}
@@ -71,28 +77,42 @@ async def crowd(server: Server, watchers: int = 100, days: int = 90, seconds: in
     )
 
 
-def stalled_watcher(server: Server, seconds: int = 10) -> None:
-    """Plays one stretch of growth again and again, so that the world itself gets no larger."""
-    plant = server.create(species="tomato", days=60)
-    stalled = server.stream("Watch", session_id=plant, timeout=600)
+def stalled_watcher(server: Server, control: Server, seconds: int = 10) -> None:
+    """Both servers play one stretch of growth again and again; nobody watches `control`."""
+    plants = {one: one.create(species="tomato", days=60) for one in (server, control)}
+    stalled = server.stream("Watch", session_id=plants[server], timeout=600)
     next(stalled)
-    memory = []
+    excess = []
     for _ in range(5):
-        server.call("Play", session_id=plant, playback={"days_per_second": 20 / seconds})
+        for one, plant in plants.items():
+            one.call("Play", session_id=plant, playback={"days_per_second": 20 / seconds})
         time.sleep(seconds)
-        server.call("Undo", session_id=plant)
-        memory.append(f"{server.metric('process_resident_memory_bytes') / MB:.0f}")
-    print(f"a watcher that stopped reading: the server's MB every {seconds} s: {' '.join(memory)}")
+        for one, plant in plants.items():
+            one.call("Undo", session_id=plant)
+        watched, unwatched = (one.metric("process_resident_memory_bytes") for one in plants)
+        excess.append(f"{(watched - unwatched) / MB:.1f}")
+    print(
+        "a watcher that stopped reading: MB more than an unwatched server, "
+        f"every {seconds} s: {' '.join(excess)}"
+    )
+
+
+@contextlib.contextmanager
+def fresh_server() -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder:
+        server = Server(Path(folder))
+        try:
+            yield server
+        finally:
+            server.kill()
 
 
 def main() -> None:
-    for benchmark in (bytes_against_meshes, lambda s: asyncio.run(crowd(s)), stalled_watcher):
-        with tempfile.TemporaryDirectory() as folder:
-            server = Server(Path(folder))
-            try:
-                benchmark(server)
-            finally:
-                server.kill()
+    with fresh_server() as server:
+        bytes_against_meshes(server)
+        asyncio.run(crowd(server))
+    with fresh_server() as server, fresh_server() as control:
+        stalled_watcher(server, control)
 
 
 if __name__ == "__main__":

@@ -91,6 +91,21 @@ def test_real_mesh_files(name: str, up: str) -> None:
     assert result.returncode == 0 and f"taking {up} as up" in result.stderr
 
 
+def test_a_ply_file_that_is_cut_short_is_refused() -> None:
+    triangles = report("grow", "bean", "--days", "10", "-o", "own.ply")["triangles"]
+    header = "ply\nformat ascii 1.0\nelement vertex 3\n"
+    header += "".join(f"property float {axis}\n" for axis in "xyz")
+    header += "element face 1\nproperty list uchar int vertex_indices\nend_header\n"
+    text = (header + "0 0 0\n1 0 0\n0 2 3\n3 0 1 2\n").encode()
+    grow = ["grow", "bean", "--days", "0", "--obstacle", "mesh.ply"]
+    for whole, count in ((Path("own.ply").read_bytes(), triangles), (text, 1)):
+        Path("mesh.ply").write_bytes(whole)
+        assert f": {count} triangles" in run(*grow).stderr
+        for size in (30, len(whole) - 3):
+            Path("mesh.ply").write_bytes(whole[:size])
+            assert "cut short" in failure(*grow)
+
+
 def png_of_a_bar() -> bytes:
     """Black on white, a quarter as wide as it is high."""
 

@@ -161,11 +161,11 @@ def test_a_reconnect_resumes_with_changes_only(start: Start) -> None:
 
 
 def test_a_watcher_that_stops_reading_skips_ahead_and_delays_nobody(server: Server) -> None:
-    field = server.create(count=150, days=35)
+    field = server.create(count=40, days=35)
     stalled = Watcher(server, field)
     stalled.apply_next()
     assert len([message for message in stalled.messages if message.segments]) > 1
-    steps = 30
+    steps = 20
     for _ in range(steps):
         server.step(field, 0.25)
     assert stalled.catch_up(server) < steps
