@@ -75,7 +75,7 @@ async function growPruneAndRestart(server: Server, browser: Browser) {
   const shown = await foliage(page);
   const date = await page.locator(".date").textContent();
   assert.equal(date, `Day ${Math.floor((await server.session(id)).ageDays)}`);
-  assert.deepEqual(errors, []);
+  assert.equal(errors.join("\n"), "");
 
   await server.kill();
   await page.getByText("Connection lost").waitFor();

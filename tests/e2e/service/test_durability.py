@@ -179,5 +179,5 @@ def test_a_server_that_cannot_start_says_why(server: Server) -> None:
     assert "another server" in failure_to_start("--data", server.data)
     assert "--name" in failure_to_start("--stateless", "--name", "A/B")
     assert "in use" in failure_to_start("--stateless", "--listen", server.address)
-    assert "in use" in failure_to_start("--stateless", "--http", server.url[len("http://") : -1])
+    assert "in use" in failure_to_start("--stateless", "--http", server.url.split("/")[2])
     assert "--insecure" in failure_to_start("--stateless", "--listen", "0.0.0.0:0")

@@ -84,7 +84,8 @@ def test_a_closed_connection_ends_its_call(start: Start) -> None:
 def test_a_foreign_origin_or_host_is_refused(server: Server, headers: dict[str, str]) -> None:
     plant = server.create()
     request = framed("DeleteSession", session_id=plant)
-    for verb, path in (("POST", f"/{SERVICE}/DeleteSession"), ("OPTIONS", "/"), ("GET", "/metrics")):
+    delete = f"/{SERVICE}/DeleteSession"
+    for verb, path in (("POST", delete), ("OPTIONS", delete), ("GET", "/metrics")):
         response = send(server, path, request, verb, **headers)
         assert response.status == 403 and not response.getheader("Access-Control-Allow-Origin")
     assert server.session(plant).id == plant

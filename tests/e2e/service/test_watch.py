@@ -94,7 +94,8 @@ def test_every_frame_applied_equals_a_fresh_keyframe(server: Server) -> None:
     assert watcher.content() == keyframe(server, plot)
 
     add_maize = {"add_plants": {"planting": {"species": "maize"}}}
-    for change in (PRUNE_TOP, None, WALL, RECOLOUR, add_maize, 9, {"remove_plant": {"plant_id": 1}}):
+    remove = {"remove_plant": {"plant_id": 1}}
+    for change in (PRUNE_TOP, None, WALL, RECOLOUR, add_maize, 9, remove):
         before = watcher.token
         if change is None:
             server.call("Undo", session_id=plot)
