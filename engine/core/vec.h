@@ -105,9 +105,11 @@ SAPWOOD_HD inline Quat AxisAngle(Vec3 axis, float radians) {
 
 // The shortest rotation that takes the unit vector `from` to the unit vector `to`.
 SAPWOOD_HD inline Quat RotationBetween(Vec3 from, Vec3 to) {
-  const float w = 1 + Dot(from, to);
-  if (w < 1e-6F) return AxisAngle(Perpendicular(from), kPi);
-  const Vec3 v = Cross(from, to);
+  // The sum stays accurate for nearly opposite vectors, where 1 + Dot(from, to) does not.
+  const Vec3 sum = from + to;
+  const Vec3 v = Cross(from, sum);
+  const float w = Dot(sum, sum) / 2;
+  if (w < 1 && Dot(v, v) < 1e-13F) return AxisAngle(Perpendicular(from), kPi);
   return Normalized(Quat{v.x, v.y, v.z, w});
 }
 
