@@ -1,5 +1,14 @@
 # Helpers that keep each folder's CMakeLists.txt to a few lines.
 
+# Parses once the headers that most files of `target` reach, and any more that are given. Without
+# this they take half the time of a build.
+function(sapwood_precompile target)
+  target_precompile_headers(${target} PRIVATE
+    <algorithm> <cmath> <functional> <map> <memory> <optional> <span> <string> <vector>
+    <absl/container/flat_hash_map.h> <absl/status/statusor.h> <absl/strings/str_cat.h>
+    <absl/strings/str_format.h> <google/protobuf/descriptor.pb.h> ${ARGN})
+endfunction()
+
 # A static library of every .cc file under the given FOLDERS, linked publicly to LINKS.
 function(sapwood_library name)
   cmake_parse_arguments(ARG "" "" "FOLDERS;LINKS" ${ARGN})
@@ -20,6 +29,7 @@ function(sapwood_test name)
   add_executable(${name} EXCLUDE_FROM_ALL ${sources})
   target_compile_options(${name} PRIVATE -O0) # Halves the time to compile; the engine stays fast.
   target_link_libraries(${name} PRIVATE ${ARG_LINKS} GTest::gmock GTest::gtest_main)
+  sapwood_precompile(${name} <gmock/gmock.h>)
   add_dependencies(tests ${name})
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endfunction()

@@ -10,5 +10,7 @@ sapwood_library(sapwood_engine
   LINKS sapwood_schema absl::flat_hash_map absl::flat_hash_set absl::synchronization TBB::tbb embree
         Eigen3::Eigen meshoptimizer::meshoptimizer PNG::PNG pugixml::pugixml)
 
+sapwood_precompile(sapwood_engine)
+
 file(GLOB species_files CONFIGURE_DEPENDS species/*.json)
 sapwood_embed(sapwood_engine SpeciesFiles ${CMAKE_CURRENT_SOURCE_DIR}/species ${species_files})

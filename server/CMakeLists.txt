@@ -10,6 +10,8 @@ sapwood_library(sapwood_sessions
   FOLDERS sessions store watch
   LINKS sapwood_engine ${ROCKSDB_LIBRARY} OpenSSL::Crypto Threads::Threads)
 
+sapwood_precompile(sapwood_sessions)
+
 file(GLOB sources CONFIGURE_DEPENDS *.cc api/*.cc rpc/*.cc web/*.cc)
 add_executable(sapwood-server ${sources})
 target_compile_definitions(sapwood-server PRIVATE SAPWOOD_VERSION="${PROJECT_VERSION}")
@@ -17,3 +19,4 @@ target_compile_options(sapwood-server PRIVATE -O1) # No time is spent here; it c
 target_link_libraries(sapwood-server PRIVATE
   sapwood_sessions sapwood_grpc ${GRPC_REFLECTION_LIBRARY} PkgConfig::HTTPLIB PkgConfig::PROMETHEUS
   CLI11::CLI11)
+sapwood_precompile(sapwood-server <grpcpp/grpcpp.h>)
