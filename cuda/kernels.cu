@@ -2,6 +2,7 @@
 #include <cstddef>
 #include <type_traits>
 
+#include "engine/environment/shadow_kernels.h"
 #include "engine/geometry/bake_kernels.h"
 #include "engine/plant/pose_kernels.h"
 
@@ -17,5 +18,6 @@ __global__ void RunOnDevice(size_t count, Kernel kernel) {
 template __global__ void RunOnDevice(size_t, BakePlacementsKernel);
 template __global__ void RunOnDevice(size_t, BakeTubesKernel);
 template __global__ void RunOnDevice(size_t, PoseOrgansKernel);
+template __global__ void RunOnDevice(size_t, SpreadShadowKernel);
 
 }  // namespace sapwood

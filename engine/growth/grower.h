@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -14,6 +15,7 @@
 #include "engine/core/random.h"
 #include "engine/environment/attractor.h"
 #include "engine/environment/foliage.h"
+#include "engine/environment/light.h"
 #include "engine/environment/obstacles.h"
 #include "engine/plant/plant_graph.h"
 
@@ -52,6 +54,8 @@ struct Surroundings {
   // Both null unless soft avoidance is on.
   const v1::Avoidance* avoidance = nullptr;
   const Foliage* foliage = nullptr;
+  // From 1 down, as a plant in the shade of trees slows its growth.
+  float vigour = 1;
 };
 
 // Times are the plant's age in days.
@@ -81,6 +85,18 @@ class Grower {
   // is lost, which calls for a new index.
   virtual void AddFoliage(PartId /*first*/, Foliage& /*foliage*/) const {}
   virtual uint64_t foliage_epoch() const { return 0; }
+
+  // The world stops at this age and, if a plant then awaits it, shares out the light: every plant
+  // casts its shade, and every plant may take from the field. `plant` is its index there.
+  virtual double NextNeedForLight() const { return kNever; }
+  virtual bool AwaitsLight() const { return false; }
+  virtual std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const = 0;
+  virtual absl::Status TakeLight(const LightField& /*field*/, size_t /*plant*/,
+                                 const PlantGraph& /*graph*/, PartBudget& /*budget*/) {
+    return absl::OkStatus();
+  }
+  // Where a plant that is too small for the field to resolve feels the shade of others.
+  virtual std::optional<Vec3> ShadeProbe(const PlantGraph& /*graph*/) const { return std::nullopt; }
 
   // Building by hand, where the model allows it. The messages have passed Complete.
   virtual absl::StatusOr<ShootId> AddShoot(const v1::AddShoot& edit, double age, PlantGraph& graph,

@@ -30,8 +30,10 @@ class Exporter {
         return WriteSkeletonTable(view, stem, sink_, is_cancelled_);
       case v1::EXPORT_FORMAT_PNG:
         return WritePicture(view, stem);
+      case v1::EXPORT_FORMAT_XML:
+        return WriteXml(view, stem);
       default:
-        return absl::InvalidArgumentError("format must be GLB, OBJ, PLY, CSV or PNG");
+        return absl::InvalidArgumentError("format must be GLB, OBJ, PLY, CSV, XML or PNG");
     }
   }
 
@@ -66,6 +68,14 @@ class Exporter {
     GlbSettings settings{glb.instancing(), glb.compression(), glb.wind()};
     if (glb.has_animation_s()) settings.animation_s = glb.animation_s();
     return WriteGlb(model, settings, stem, sink_, is_cancelled_);
+  }
+
+  absl::Status WriteXml(const SceneView& view, const std::string& stem) {
+    std::vector<uint32_t> ids(view.plants.size());
+    std::ranges::transform(view.plants, ids.begin(), &PlantView::id);
+    ASSIGN_OR_RETURN(const std::string xml, world_.ToPlantXml(ids));
+    RETURN_IF_ERROR(sink_.Open(stem + ".xml"));
+    return sink_.Write(xml);
   }
 
   absl::Status WritePicture(const SceneView& view, const std::string& stem) {

@@ -13,7 +13,9 @@ Plant::Plant(uint32_t id, SharedSpecies species, Start start, PlantGraph graph,
       grower_(std::move(grower)) {}
 
 Plant::Plant(const Plant& other)
-    : Plant(other.id_, other.species_, other.start_, other.graph_, other.grower_->Clone()) {}
+    : Plant(other.id_, other.species_, other.start_, other.graph_, other.grower_->Clone()) {
+  shade_ = other.shade_;
+}
 
 absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies species,
                                                    const PlantBlob& blob, int64_t hour) {
@@ -25,6 +27,7 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies sp
   auto plant = std::make_shared<Plant>(id, std::move(species), start, std::move(graph), nullptr);
   ASSIGN_OR_RETURN(plant->grower_,
                    plant->species_->model->Load(blob, plant->AgeAt(hour), plant->graph_));
+  plant->shade_ = blob.shade() > 0 ? Min(blob.shade(), 1) : 0;
   return plant;
 }
 
@@ -32,6 +35,7 @@ void Plant::Save(PlantBlob& blob) const {
   blob.set_start_hour(start_.hour);
   blob.set_start_age_days(start_.age_days);
   blob.set_from_file(start_.from_file);
+  blob.set_shade(shade_);
   SaveGraph(graph_, blob);
   grower_->Save(blob);
 }
@@ -44,6 +48,25 @@ size_t Plant::ByteSize() const {
   Nodes::Columns(graph_.nodes, add);
   Organs::Columns(graph_.organs, add);
   return bytes;
+}
+
+int64_t Plant::HourOfAge(double age) const {
+  if (age == kNever) return std::numeric_limits<int64_t>::max();
+  auto hour = start_.hour + static_cast<int64_t>((age - start_.age_days) * kHoursPerDay) - 1;
+  while (AgeAt(hour) < age) ++hour;
+  return hour;
+}
+
+absl::Status Plant::Grow(int64_t hour, Surroundings around) {
+  constexpr float kVigourInDarkness = 0.2F;
+  around.vigour = Lerp(1, kVigourInDarkness, shade_);
+  return grower_->Advance(AgeAt(hour), graph_, around);
+}
+
+absl::Status Plant::TakeLight(const LightField& field, size_t index, PartBudget& budget) {
+  if (const std::optional<Vec3> probe = grower_->ShadeProbe(graph_))
+    shade_ = 1 - field.OpenSky(index, *probe);
+  return grower_->TakeLight(field, index, graph_, budget);
 }
 
 Removed Plant::Cut(int64_t hour, std::span<const int32_t> node_rows,

@@ -50,6 +50,13 @@ class Plant {
   Grower& grower() { return *grower_; }
   size_t ByteSize() const;
 
+  // The first hour at which the plant is at least `age` days old; the end of time for kNever.
+  int64_t HourOfAge(double age) const;
+  // Makes the changes of structure that are due by `hour`.
+  absl::Status Grow(int64_t hour, Surroundings around);
+  // `index` is the plant's own in `field`.
+  absl::Status TakeLight(const LightField& field, size_t index, PartBudget& budget);
+
   // Removes the given rows and all that they bear, and lets the grower respond.
   Removed Cut(int64_t hour, std::span<const int32_t> node_rows,
               std::span<const int32_t> organ_rows);
@@ -63,6 +70,7 @@ class Plant {
   Start start_;
   PlantGraph graph_;
   std::unique_ptr<Grower> grower_;
+  float shade_ = 0;  // The share of the sky that others hide.
 };
 
 }  // namespace sapwood

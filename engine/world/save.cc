@@ -62,6 +62,8 @@ class Loader {
     RETURN_IF_ERROR(Validate(world));
     if (world.nanodays() < 0 || world.nanodays() > kEndOfTime) return Damaged("the clock");
     state_.seed = world.seed();
+    state_.light = world.light();
+    FillPresets(state_.light);
     state_.now = world.nanodays();
     state_.next_plant_id = world.next_plant_id();
     state_.next_obstacle_id = world.next_obstacle_id();
@@ -126,6 +128,7 @@ WorldBlobs World::Save() const {
   WorldBlobs blobs;
   storage::v1::WorldBlob world;
   world.set_seed(state.seed);
+  *world.mutable_light() = state.light;
   world.set_nanodays(state.now);
   world.set_next_plant_id(state.next_plant_id);
   world.set_next_obstacle_id(state.next_obstacle_id);

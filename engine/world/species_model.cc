@@ -4,6 +4,7 @@
 #include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/growth/phytomer/phytomer_grower.h"
+#include "engine/growth/tree/tree_grower.h"
 #include "engine/schema/text.h"
 #include "engine/species/overrides.h"
 
@@ -17,10 +18,12 @@ absl::StatusOr<std::shared_ptr<const GrowthModel>> CreateModel(
       ASSIGN_OR_RETURN(auto rules, phytomer::Rules::Compile(species));
       return std::make_shared<const phytomer::PhytomerModel>(std::move(rules));
     }
+    case v1::Species::kTreeModel:
+      return tree::TreeModel::Create(species);
     case v1::Species::MODEL_NOT_SET:
       break;
   }
-  return absl::InvalidArgumentError("it needs a phytomer_model");
+  return absl::InvalidArgumentError("it needs a phytomer_model or a tree_model");
 }
 
 absl::StatusOr<SharedSpecies> Build(v1::Species species, const Overrides& overrides) {

@@ -11,6 +11,14 @@ namespace {
 
 using Plants = std::vector<std::shared_ptr<Plant>>;
 
+// Returns the error of the lowest index, if any.
+absl::Status InParallel(size_t count, const std::function<absl::Status(size_t)>& task) {
+  std::vector<absl::Status> results(count);
+  ParallelFor(count, [&](size_t i) { results[i] = task(i); });
+  for (const absl::Status& result : results) RETURN_IF_ERROR(result);
+  return absl::OkStatus();
+}
+
 // Keeps the index of leaves equal to what the plants hold at the start of each hour, whenever the
 // step began.
 class FoliageKeeper {
@@ -54,14 +62,21 @@ class Stepper {
                 [&](size_t i) { plants_[i] = std::make_shared<Plant>(*world.plants[i]); });
   }
 
-  // Plants that sense each other meet every hour. Others go their own ways for a day at a time.
-  int64_t hours_between_meetings() const { return world_.avoidance ? 1 : kHoursPerDay; }
+  // Plants that avoid each other meet every hour. Others go their own ways for a day at a time, or
+  // until one needs the light shared out.
+  int64_t NextMeeting(int64_t hour) const {
+    int64_t next = hour + (world_.avoidance ? 1 : kHoursPerDay);
+    for (const auto& plant : plants_)
+      next = std::min(next, plant->HourOfAge(plant->grower().NextNeedForLight()));
+    return std::max(next, hour + 1);
+  }
 
   // The stages of the simulation, up to `hour`.
   absl::Status RunTo(int64_t hour) {
     FindDuePlants(hour);
     if (due_.empty()) return absl::OkStatus();
-    return Grow(hour, SenseSurroundings());
+    RETURN_IF_ERROR(Grow(hour, SenseSurroundings()));
+    return ShareLight(hour);
   }
 
   std::vector<std::shared_ptr<const Plant>> Finish(int64_t hour) {
@@ -89,12 +104,21 @@ class Stepper {
   }
 
   absl::Status Grow(int64_t hour, const Surroundings& around) {
-    std::vector<absl::Status> results(due_.size());
-    ParallelFor(due_.size(), [&](size_t i) {
-      results[i] = due_[i]->grower().Advance(due_[i]->AgeAt(hour), due_[i]->graph(), around);
+    return InParallel(due_.size(), [&](size_t i) { return due_[i]->Grow(hour, around); });
+  }
+
+  absl::Status ShareLight(int64_t hour) {
+    if (std::ranges::none_of(due_,
+                             [](const Plant* plant) { return plant->grower().AwaitsLight(); }))
+      return absl::OkStatus();
+    std::vector<Crown> crowns(plants_.size());
+    ParallelFor(plants_.size(), [&](size_t i) {
+      crowns[i] =
+          Crown(plants_[i]->grower().CastShade(plants_[i]->AgeAt(hour), plants_[i]->graph()));
     });
-    for (const absl::Status& result : results) RETURN_IF_ERROR(result);
-    return absl::OkStatus();
+    const LightField field(LightSettings(world_.light), std::move(crowns), world_.obstacles);
+    return InParallel(plants_.size(),
+                      [&](size_t i) { return plants_[i]->TakeLight(field, i, budget_); });
   }
 
   const WorldState& world_;
@@ -129,7 +153,7 @@ absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping) {
   if (hour < HourAt(time)) {
     Stepper stepper(*state_);
     while (hour < next->hour()) {
-      hour = std::min(hour + stepper.hours_between_meetings(), next->hour());
+      hour = std::min(stepper.NextMeeting(hour), next->hour());
       RETURN_IF_ERROR(stepper.RunTo(hour));
       const Nanodays reached = hour * kNanodaysPerDay / kHoursPerDay;
       if (hour < next->hour() && keep_stepping && !keep_stepping(reached)) next->now = reached;

@@ -16,6 +16,8 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
   auto state = std::make_shared<WorldState>();
   state->limits = limits;
   state->seed = scene.seed();
+  state->light = scene.light();
+  FillPresets(state->light);
   RETURN_IF_ERROR(state->AddOwnSpecies(scene.species()));
   RETURN_IF_ERROR(state->AddObstacles(scene.obstacles()));
   RETURN_IF_ERROR(state->SetAttractions(scene.attractions()));

@@ -30,6 +30,7 @@ struct WorldState {
   std::optional<v1::Avoidance> avoidance;
   google::protobuf::RepeatedPtrField<v1::Attraction> attractions;
   std::vector<Attractor> attractors;  // Made from `attractions`.
+  v1::Light light;                    // With its presets.
   std::vector<std::string> warnings;
 
   int64_t hour() const { return HourAt(now); }

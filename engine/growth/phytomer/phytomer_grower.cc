@@ -93,6 +93,24 @@ void PhytomerGrower::AddFoliage(PartId first, Foliage& foliage) const {
     foliage.Add(leaf->blade());
 }
 
+std::vector<ShadeSource> PhytomerGrower::CastShade(double /*age*/,
+                                                   const PlantGraph& /*graph*/) const {
+  std::vector<ShadeSource> sources;
+  sources.reserve(memory_.state.leaves.size());
+  for (const Leaf& leaf : memory_.state.leaves)
+    sources.push_back(
+        {leaf.center, kPi * Length(leaf.along) * Length(leaf.across) / kLeafAreaPerNode});
+  return sources;
+}
+
+std::optional<Vec3> PhytomerGrower::ShadeProbe(const PlantGraph& graph) const {
+  Vec3 top = graph.origin + UnitZ() * 0.01F;
+  for (const Phytomer& phytomer : memory_.state.phytomers) {
+    if (phytomer.end.z > top.z) top = phytomer.end;
+  }
+  return top;
+}
+
 float PhytomerModel::LeafLength() const {
   float length = 0;
   for (const TypeRules& type : rules_->types)

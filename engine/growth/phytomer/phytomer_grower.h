@@ -23,6 +23,8 @@ class PhytomerGrower : public Grower {
   bool IsDormant() const override { return memory_.state.season.dormant != 0; }
   std::string ShootTypeName(int type) const override { return rules_->types[type].proto->name(); }
   void AddFoliage(PartId first, Foliage& foliage) const override;
+  std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const override;
+  std::optional<Vec3> ShadeProbe(const PlantGraph& graph) const override;
   uint64_t foliage_epoch() const override { return memory_.foliage_epoch; }
 
   absl::StatusOr<ShootId> AddShoot(const v1::AddShoot& edit, double age, PlantGraph& graph,

@@ -147,9 +147,9 @@ bool EndsInFlowers(const Growth& growth, const Shoot& shoot) {
 
 void ScheduleNextPhytomer(Growth& growth, size_t shoot_index) {
   const Shoot& shoot = growth.state.shoots[shoot_index];
-  WakeApex(growth, shoot_index,
-           growth.now + growth.ShootDice(
-                            shoot, shoot.nodes - 1)(growth.TypeOf(shoot).proto->phyllochron_min()));
+  const float phyllochron =
+      growth.ShootDice(shoot, shoot.nodes - 1)(growth.TypeOf(shoot).proto->phyllochron_min());
+  WakeApex(growth, shoot_index, growth.now + phyllochron / growth.around->vigour);
 }
 
 }  // namespace

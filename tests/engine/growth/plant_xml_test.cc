@@ -173,7 +173,8 @@ TEST(PlantXmlTest, HeliosFilesGiveTheirCountsAndTips) {
     EXPECT_LE(worst, tolerance);
     RecordProperty(name + "_worst_tip_mm", std::to_string(1000 * worst));
     EXPECT_LT(GreatestMove(GraphOf(*world), GraphOf(Read(*world->ToPlantXml({1})))), 1e-5);
-    EXPECT_NE(GraphOf(Stepped(*world, 400)).next_part_id, GraphOf(*world).next_part_id);
+    EXPECT_NE(GraphOf(Stepped(*world, tolerance > 0.02 ? 400 : 30)).next_part_id,
+              GraphOf(*world).next_part_id);
   }
 }
 

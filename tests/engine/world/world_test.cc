@@ -176,6 +176,7 @@ TEST(SaveTest, ADamagedPlantIsRefusedOrStillWorks) {
              "time_to_flower_opening=5", "time_to_fruit_set=4", "time_to_senescence=20"},
             12)
           .Save();
+  const google::protobuf::LogSilencer quiet;
   int refused = 0;
   for (uint64_t trial = 0; trial < 1500; ++trial) {
     WorldBlobs blobs = sound;

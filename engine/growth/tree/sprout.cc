@@ -1,0 +1,279 @@
+// Water, growth, tropism, bud fate and girth.
+#include <algorithm>
+
+#include "absl/container/inlined_vector.h"
+#include "engine/core/status_macros.h"
+#include "engine/environment/solids.h"
+#include "engine/growth/tree/cycle.h"
+#include "engine/growth/tree/equations.h"
+
+namespace sapwood::tree {
+namespace {
+
+constexpr float kShortestInternode = 0.002F;
+// The trunk would topple under the tropism of a branch; it turns this far to the vertical instead.
+constexpr float kTrunkRighting = 0.3F;
+
+// Three nearly normal draws from one key: each is the sum of two ten-bit uniform ones.
+Vec3 Jitter(uint64_t key) {
+  const auto draw = [key](int shift) {
+    return (static_cast<float>((key >> shift & 1023) + (key >> (shift + 10) & 1023)) - 1023) / 418;
+  };
+  return {draw(0), draw(20), draw(40)};
+}
+
+// A turn by a fixed angle, of a vector at right angles to the axis.
+struct Spin {
+  explicit Spin(float radians) : cosine(cosf(radians)), sine(sinf(radians)) {}
+  Vec3 operator()(Vec3 v, Vec3 axis) const { return v * cosine + Cross(axis, v) * sine; }
+
+  float cosine, sine;
+};
+
+class Sprouter {
+ public:
+  Sprouter(const Traits& traits, State& state, PlantGraph& graph, const Obstacles& obstacles)
+      : traits_(traits),
+        state_(state),
+        graph_(graph),
+        solids_(obstacles, graph.origin.z),
+        has_obstacles_(!obstacles.list().empty()),
+        divergence_(traits.divergence_angle),
+        whorl_(2 * kPi / traits.leaf_number),
+        branching_(traits.branching_angle),
+        gravity_{sinf((1 - traits.gravitropism) * kPi), 0, cosf((1 - traits.gravitropism) * kPi)} {}
+
+  // `water` is a share of a full supply. New buds go to the end of the state's.
+  void Grow(const Bud& bud, float water) {
+    const float activity = traits_.node_number * bud.sugar;
+    // Equation 8.
+    GrowAxis(bud, activity,
+             Max(traits_.internode_length * traits_.node_number * water / CountNodes(activity),
+                 kShortestInternode));
+  }
+
+ private:
+  struct Candidate {
+    Bud bud;
+    int place;
+    float sort_value;
+  };
+  using Candidates = absl::InlinedVector<Candidate, 16>;
+
+  // Takes a node's cost from `activity` and returns the share of each lateral bud.
+  float Spend(float& activity) const {
+    const float left = activity - 1;
+    activity = ApicalActivity(left, traits_.leaf_number, traits_.apical_dominance);
+    return (left - activity) / traits_.leaf_number;
+  }
+
+  int CountNodes(float activity) const {
+    int count = 0;
+    while (activity >= 1) count += 1 + traits_.leaf_number * CountNodes(Spend(activity));
+    return count;
+  }
+
+  // The first node of a bud's shoot, but for its id and its tip.
+  Node FirstNode(const Bud& bud) const {
+    Node node{.parent = bud.node,
+              .shoot = graph_.next_shoot_id,
+              .made = 0,
+              .year = static_cast<uint16_t>(state_.trunk.year),
+              .phase = static_cast<uint8_t>(bud.key >> 56)};
+    if (bud.node == kNoRow) return node;
+    const Node& parent = state_.nodes[bud.node];
+    node.continues = bud.apical;
+    node.order = bud.apical != 0 ? parent.order : std::min(parent.order + 1, 255);
+    if (bud.apical != 0) {
+      node.shoot = parent.shoot;
+      node.phase = parent.phase;
+    }
+    return node;
+  }
+
+  // Turns the apex for its next internode; false if there is no room for one.
+  bool Aim(Bud& apex, const Node& node, Vec3 start, float length) const {
+    Vec3 direction =
+        node.order == 0
+            ? Turn(apex.direction, UnitZ(), kTrunkRighting)
+            : Turn(apex.direction,
+                   SetPoint(apex.direction, apex.side, gravity_, apex.light, traits_.lightsense),
+                   1 - traits_.proprioception);
+    direction = Normalized(direction + Jitter(apex.key) * traits_.wander);
+    if (has_obstacles_ || start.z < 5 * length) {
+      const std::optional<Vec3> clear =
+          solids_.Steer(graph_.origin + start, direction, length, 0.5F * length, /*look_ahead=*/4);
+      if (!clear) return false;
+      direction = *clear;
+    }
+    apex.direction = direction;
+    apex.side = divergence_(Normalized(apex.side - direction * Dot(apex.side, direction), UnitX()),
+                            direction);
+    return true;
+  }
+
+  void GrowAxis(Bud apex, float activity, float length) {
+    Node node = FirstNode(apex);
+    Candidates candidates;
+    const float nodes_expected = activity;
+    int place = 0;
+    for (bool first = true; activity >= 1; first = false) {
+      const Vec3 start = state_.BaseOf(node);
+      apex.key = Random::FromKey(apex.key).For(0).key();
+      if (!Aim(apex, node, start, length)) return WakeBuds(candidates, place);
+      if (first && node.continues == 0) ++graph_.next_shoot_id;
+      node.id = graph_.next_part_id;
+      graph_.next_part_id += 2;
+      node.tip = start + apex.direction * length;
+      node.place = static_cast<uint8_t>(255 * place++ / nodes_expected);
+      apex.node = static_cast<int32_t>(state_.nodes.size());
+      state_.nodes.push_back(node);
+      AddLaterals(apex, Spend(activity), length, place, candidates);
+      node.parent = apex.node;
+      node.continues = 1;
+    }
+    WakeBuds(candidates, place);
+    apex.apical = 1;
+    if (node.order == 0 || traits_.acrotony >= 1.0F / 3) state_.buds.push_back(apex);
+  }
+
+  // Laterals with activity enough reiterate at once; the rest may wake next year.
+  void AddLaterals(const Bud& apex, float activity, float length, int place,
+                   Candidates& candidates) {
+    Vec3 out = apex.side;
+    for (int i = 0; i < traits_.leaf_number; ++i, out = whorl_(out, apex.direction)) {
+      const Bud bud{.node = apex.node,
+                    .key = apex.key + i + 1,
+                    .direction = apex.direction * branching_.cosine + out * branching_.sine,
+                    .side = Cross(apex.direction, out),
+                    .light = apex.light};
+      if (activity >= 1) {
+        GrowAxis(bud, activity, length);
+      } else {
+        candidates.push_back({bud, place, 0});
+      }
+    }
+  }
+
+  // Which buds of a shoot will break depends only on where they sit, so the rest are never stored.
+  void WakeBuds(Candidates& candidates, int nodes) {
+    for (Candidate& candidate : candidates) {
+      candidate.sort_value =
+          BudSortValue(candidate.place, nodes, candidate.bud.direction, traits_.acrotony,
+                       traits_.acrotony_weight, traits_.epitony, traits_.epitony_weight);
+    }
+    const auto waking = candidates.begin() +
+                        BreakingBuds(static_cast<int>(candidates.size()), traits_.budding_rate);
+    std::partial_sort(
+        candidates.begin(), waking, candidates.end(), [](const Candidate& a, const Candidate& b) {
+          return std::pair(a.sort_value, a.bud.key) < std::pair(b.sort_value, b.bud.key);
+        });
+    for (auto candidate = candidates.begin(); candidate != waking; ++candidate)
+      state_.buds.push_back(candidate->bud);
+  }
+
+  const Traits& traits_;
+  State& state_;
+  PlantGraph& graph_;
+  Solids solids_;
+  bool has_obstacles_;
+  Spin divergence_, whorl_, branching_;
+  Vec3 gravity_;
+};
+
+// The flow that each bud would get, were all to grow that have the sugar for it.
+std::vector<float> ShareWater(const Traits& traits, const State& state) {
+  const auto demand = [&traits](const Bud& bud) {
+    return traits.node_number * bud.sugar >= 1 ? bud.sugar : 0;
+  };
+  Flow flow(state.nodes, traits.xylem_flow);
+  for (const Bud& bud : state.buds) flow.AddDemand(bud.node, bud.apical != 0, demand(bud));
+  flow.Solve();
+  std::vector<float> flows(state.buds.size());
+  std::ranges::transform(state.buds, flows.begin(), [&](const Bud& bud) {
+    return demand(bud) * flow.Supply(bud.node, bud.apical != 0);
+  });
+  return flows;
+}
+
+void Thicken(State& state, size_t first_new) {
+  for (size_t row = state.nodes.size(); row-- > 0;) {
+    Node& node = state.nodes[row];
+    if (row >= first_new) node.gained += 1;
+    node.made += node.gained;
+    if (node.parent != kNoRow) state.nodes[node.parent].gained += node.gained;
+  }
+}
+
+}  // namespace
+
+absl::Status Sprout(const Traits& traits, State& state, PlantGraph& graph,
+                    const Surroundings& around) {
+  const std::vector<float> flows = ShareWater(traits, state);
+  const float best_flow = flows.empty() ? 0 : *std::ranges::max_element(flows);
+
+  // An ageing tree rests more and more of its axes, each in its own years, so its size levels off.
+  const double before = state.trunk.activity;
+  const double after = state.trunk.activity +=
+      Activity(state.trunk.year, traits.slowing_age, traits.slowing_years);
+  std::array<bool, 256> wakes{};
+  for (size_t phase = 0; phase < wakes.size(); ++phase)
+    wakes[phase] = std::floor(after + phase / 256.0) > std::floor(before + phase / 256.0);
+  for (Node& node : state.nodes) {
+    if (wakes[node.phase] && node.age < 255) ++node.age;
+    node.gained = 0;
+    node.stripped = 0;
+  }
+
+  const size_t first_new = state.nodes.size();
+  const std::vector<Bud> buds = std::exchange(state.buds, {});
+  state.buds.reserve(3 * buds.size());
+  Sprouter sprouter(traits, state, graph, around.obstacles);
+  for (size_t i = 0; i < buds.size(); ++i) {
+    const Bud& bud = buds[i];
+    const bool awake = bud.node == kNoRow || wakes[state.nodes[bud.node].phase];
+    if (awake && flows[i] > 0) {
+      const size_t nodes_before = state.nodes.size();
+      sprouter.Grow(bud, RelativeWater(flows[i], best_flow));
+      RETURN_IF_ERROR(around.budget.Take(state.nodes.size() - nodes_before));
+    } else if (!awake || bud.apical != 0) {
+      state.buds.push_back(bud);
+    }
+  }
+  Thicken(state, first_new);
+  return absl::OkStatus();
+}
+
+void Resprout(const Traits& traits, std::span<const int32_t> stumps, State& state) {
+  constexpr int kBudsPerStump = 3;
+  std::vector<uint8_t> continued(state.nodes.size());
+  for (const Node& node : state.nodes) {
+    if (node.continues != 0) continued[node.parent] = 1;
+  }
+  for (const Bud& bud : state.buds) {
+    if (bud.apical != 0 && bud.node != kNoRow) continued[bud.node] = 1;
+  }
+  for (const int32_t row : stumps) {
+    const Random random = Random::FromKey(state.trunk.key)
+                              .For(state.nodes[row].id)
+                              .For(state.trunk.year)
+                              .For(state.buds.size());
+    const Vec3 axis = state.DirectionOf(state.nodes[row]);
+    for (int i = 0; i < kBudsPerStump; ++i) {
+      const Vec3 out = Spin(2 * kPi * (random.Uniform() + static_cast<float>(i) / kBudsPerStump))(
+          Perpendicular(axis), axis);
+      // The first takes over an axis that has lost its tip. Like all water shoots, they rise
+      // steeply.
+      const bool leads = std::exchange(continued[row], 1) == 0;
+      const Vec3 direction = Turn(
+          Turn(axis, out, (leads ? 0.3F : 1) * traits.branching_angle / (kPi / 2)), UnitZ(), 0.4F);
+      state.buds.push_back({.node = row,
+                            .apical = leads,
+                            .key = random.For(i).key(),
+                            .direction = direction,
+                            .side = Perpendicular(direction)});
+    }
+  }
+}
+
+}  // namespace sapwood::tree
