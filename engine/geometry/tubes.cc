@@ -89,6 +89,13 @@ class TubeBuilder {
     return Clamp(fork_radius_[row], taper * nodes_.radius[row], nodes_.radius[row]);
   }
 
+  // Where limbs leave a stem close together, it narrows gently into the fork, not to a neck.
+  float LeastRadiusPast(int32_t last, const Ring& base) const {
+    if (nodes_.kind[last] != PartKind::kStem || fork_radius_[last] < 0.4F * nodes_.radius[last])
+      return 0;
+    return base.radius - 0.15F * Length(End(last) - base.center);
+  }
+
   // The last of the segments from `first` that one tube can stand for.
   int32_t EndOfRun(int32_t first) const {
     if (thinning_.tolerance <= 0) return first;
@@ -119,12 +126,14 @@ class TubeBuilder {
     for (int32_t row = first; row != kNoRow;) {
       const int32_t last = EndOfRun(row);
       const int32_t next = next_[last];
+      const float least = LeastRadiusPast(last, tube.tip);
       const Vec3 axis = nodes_.direction(last);
       tube.base = tube.tip;
-      tube.tip = next == kNoRow
-                     ? RingAt(last, End(last), Normalized(axis), tube.base.x, LastRadius(last))
-                     : RingAt(next, End(last), Normalized(axis + nodes_.direction(next), axis),
-                              tube.base.x, Radius(next));
+      tube.tip =
+          next == kNoRow
+              ? RingAt(last, End(last), Normalized(axis), tube.base.x, Max(LastRadius(last), least))
+              : RingAt(next, End(last), Normalized(axis + nodes_.direction(next), axis),
+                       tube.base.x, Max(Radius(next), least));
       const float length = Max(Length(tube.tip.center - tube.base.center), 1e-9F);
       tube.tip.slope =
           Clamp((tube.base.radius - tube.tip.radius) / Max(length, 2 * tube.base.radius), -1, 1);

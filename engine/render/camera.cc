@@ -9,8 +9,9 @@ namespace {
 
 // The share of the picture's width or height that the plants fill.
 constexpr float kFill = 0.9F;
-// How many vertices stand for an organ when framing.
+// How many vertices stand for an organ when framing; more do for a cluster.
 constexpr size_t kPointsPerOrgan = 12;
+constexpr size_t kLongestStride = 29;
 
 Vec3 ToVec3(const v1::Vector& v) {
   return {static_cast<float>(v.x()), static_cast<float>(v.y()), static_cast<float>(v.z())};
@@ -33,7 +34,9 @@ void VisitSubject(const Model& model, std::optional<float> ground, const Visit& 
       for (const Tube& tube : batch.tubes) add(tube.tip.center);
       for (const Placement& place : batch.placements) {
         const std::vector<Vec3>& points = model.shapes[place.shape].surface.positions;
-        const size_t step = group.graph != nullptr ? points.size() / kPointsPerOrgan + 1 : 1;
+        const size_t step = group.graph != nullptr
+                                ? std::min(points.size() / kPointsPerOrgan + 1, kLongestStride)
+                                : 1;
         for (size_t i = 0; i < points.size(); i += step)
           add(place.position + place.orientation * points[i] * place.scale);
       }
