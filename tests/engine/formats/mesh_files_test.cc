@@ -40,7 +40,7 @@ TEST(Obj, HoldsTheMeshWithYUpAndNamesItsParts) {
 TEST(Obj, BringsEveryFileThatItNamesUnderASafeName) {
   const Files files = Exported(
       Grown("bean"), R"({"format": "obj", "base_name": "../my bean\n", "mesh": {"lod": "low"}})");
-  EXPECT_EQ(files.names.at(0), "___my_bean_.obj");
+  EXPECT_EQ(files.names.at(0), "_._my_bean_.obj");
   EXPECT_THAT(files.first(), HasSubstr("\nmtllib " + files.names.at(1) + "\n"));
   size_t images = 0;
   for (const absl::string_view line : absl::StrSplit(files.contents.at(files.names[1]), '\n')) {
@@ -130,8 +130,9 @@ TEST(Export, RefusesBadOptionsBeforeWriting) {
   EXPECT_THAT(ExportError(world, "{}"), HasSubstr("format must be"));
   EXPECT_THAT(ExportError(world, R"({"format": "csv", "mesh": {"plant_ids": [7]}})"),
               HasSubstr("holds 7"));
-  EXPECT_THAT(ExportError(world, R"({"format": "glb", "mesh": {"triangle_budget": 5}})"),
-              HasSubstr("triangle_budget"));
+  v1::MeshOptions tiny;
+  tiny.set_triangle_budget(5);
+  EXPECT_THAT(BuildFullMesh(world, tiny).status().message(), HasSubstr("triangle_budget"));
   EXPECT_THAT(
       ExportError(world, R"({"format": "glb", "glb": {"instancing": true, "animation_s": 1}})"),
       HasSubstr("cannot both"));

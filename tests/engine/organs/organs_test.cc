@@ -110,7 +110,7 @@ TEST(Organ, ChangesWithMaturity) {
 }
 
 TEST(Cluster, RepeatsItsShapeAndKeepsItsCoverAtLowDetail) {
-  const std::string needle = R"("blade": {"width": 0.08})";
+  const std::string needle = std::string(R"("blade": {"width": 0.08, )") + kFlat + "}";
   const auto spray = Completed(R"({"triangles": 200, )" + needle + R"(,
       "cluster": {"count": 100, "size": 0.2, "disorder": 0, "axis_width": 0}})");
   const float one = Must(MeasureOrgan(Completed("{" + needle + "}"))).area;
