@@ -143,7 +143,17 @@ class Cluster : public OrganForm {
     const float size = cluster_.size() * (1 + 0.4F * stray(3)) / sqrtf(kept_);
     // Copies in two ranks all face up, as the needles of a fir do.
     const float roll = cluster_.ranks() == 2 ? -Turn(index) : kPi / 2;
-    surface.Append(element, base + around * UnitY() * out,
+    const Vec3 position = base + around * UnitY() * out;
+    // Where copies are many, they hide their stalks.
+    if (out > 0 && cluster_.axis_width() > 0 && cluster_.count() <= 100 && detail_ > 0.5F) {
+      const Vec3 path[] = {base - frame * UnitX() * (out / 2), position};
+      Surface stalk;
+      AddStalk(stalk, path, cluster_.axis_width() / 4, cluster_.axis_width() / 4, 2,
+               BandUv(Band::kAxis));
+      stalk.ComputeNormals();
+      surface.Append(stalk, {}, {}, 1);
+    }
+    surface.Append(element, position,
                    around * AxisAngle(UnitZ(), angle) * AxisAngle(UnitX(), roll + stray(4)), size);
   }
 

@@ -172,7 +172,7 @@ class Flower : public OrganForm {
     for (int i = 0; i < stamens; ++i) {
       const Vec3 lean = Radial(2 * kPi * i / stamens) * variant.For(100 + i).Uniform(0.2F, 0.6F);
       const Vec3 path[] = {base, base + Normalized(UnitX() + lean) * (0.5F * length)};
-      AddStalk(surface, path, 0.008F * length, 0.035F * length, triangles_ >= 200 ? 3 : 2, uv);
+      AddStalk(surface, path, 0.006F * length, 0.024F * length, triangles_ >= 200 ? 3 : 2, uv);
     }
   }
 

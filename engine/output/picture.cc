@@ -30,7 +30,9 @@ absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions
   }
   const ModelOptions model_options = ModelOptionsOf(options.mesh(), VisibleDetail(view, options));
   ASSIGN_OR_RETURN(Model model, BuildModel(view, model_options, is_cancelled));
-  model.Paint(TileFor(model_options.detail));
+  const bool close =
+      options.camera().zoom() >= 2 && options.mesh().lod() == v1::LEVEL_OF_DETAIL_UNSPECIFIED;
+  model.Paint(TileFor(close ? Detail::kHigh : model_options.detail));
   ASSIGN_OR_RETURN(const Rendering rendering,
                    RenderModel(model, options, limits.max_triangles, is_cancelled));
   Picture picture{EncodePng(rendering.image), rendering.plant_fraction};

@@ -9,9 +9,8 @@ namespace {
 
 // The share of the picture's width or height that the plants fill.
 constexpr float kFill = 0.9F;
-// How many vertices stand for an organ when framing; more do for a cluster.
-constexpr size_t kPointsPerOrgan = 12;
-constexpr size_t kLongestStride = 29;
+// About how many of the organs' vertices are looked at when framing.
+constexpr int64_t kFramingPoints = 100'000;
 
 Vec3 ToVec3(const v1::Vector& v) {
   return {static_cast<float>(v.x()), static_cast<float>(v.y()), static_cast<float>(v.z())};
@@ -20,6 +19,7 @@ Vec3 ToVec3(const v1::Vector& v) {
 // Calls `visit` with points that outline the subject, or a small bush if there is none.
 template <typename Visit>
 void VisitSubject(const Model& model, std::optional<float> ground, const Visit& visit) {
+  const size_t stride = model.TriangleCount() / kFramingPoints + 1;
   bool any = false;
   const auto add = [&](Vec3 point) {
     visit(Vec3{point.x, point.y, Max(point.z, ground.value_or(-INFINITY))});
@@ -34,9 +34,7 @@ void VisitSubject(const Model& model, std::optional<float> ground, const Visit& 
       for (const Tube& tube : batch.tubes) add(tube.tip.center);
       for (const Placement& place : batch.placements) {
         const std::vector<Vec3>& points = model.shapes[place.shape].surface.positions;
-        const size_t step = group.graph != nullptr
-                                ? std::min(points.size() / kPointsPerOrgan + 1, kLongestStride)
-                                : 1;
+        const size_t step = group.graph != nullptr ? stride : 1;
         for (size_t i = 0; i < points.size(); i += step)
           add(place.position + place.orientation * points[i] * place.scale);
       }

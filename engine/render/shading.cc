@@ -8,6 +8,7 @@ namespace sapwood {
 namespace {
 
 constexpr int kBounces = 2;
+constexpr int kPathsPerAmbient = 4;
 // Light that passes through a leaf is yellower and a little brighter than what it reflects.
 constexpr Vec3 kLeafTransmission = {1.7F, 1.5F, 0.6F};
 // Distant ground fades into the horizon over this many times the camera's height above it.
@@ -23,6 +24,7 @@ struct Spot {
   Vec3 through;  // What passes through, as a factor on `color`.
   float roughness = 1;
   float distance = 0;
+  float bulge = 0;
   bool plant = false;
   bool soil = false;
 };
@@ -61,7 +63,10 @@ Spot SurfaceSpot(const LitScene& scene, const Ray& ray, const Touch& touch, bool
   // No surface returns more light than it gets.
   const Vec3 total = spot.color + spot.color * spot.through;
   spot.color = spot.color / Max(Max(total.x, Max(total.y, total.z)), 1);
-  if (Dot(hit.face_normal, ray.direction) <= 0) return spot;
+  if (Dot(hit.face_normal, ray.direction) <= 0) {
+    if (material.translucency == 0) spot.bulge = hit.bulge;
+    return spot;
+  }
   spot.face_normal = -spot.face_normal;
   spot.normal = -spot.normal;
   spot.bumped_normal = -spot.bumped_normal;
@@ -103,8 +108,9 @@ Spot SpotAt(const LitScene& scene, const Ray& ray, const Touch& touch, bool seen
 Ray Leaving(const Spot& spot, Vec3 direction) {
   const Vec3 at = spot.position;
   const float error = 2e-5F + 3e-6F * (fabsf(at.x) + fabsf(at.y) + fabsf(at.z) + spot.distance);
-  return {at + spot.face_normal * (Dot(spot.face_normal, direction) > 0 ? error : -error),
-          direction};
+  return {
+      at + spot.face_normal * (Dot(spot.face_normal, direction) > 0 ? error + spot.bulge : -error),
+      direction};
 }
 
 float Fresnel(float cosine) {
@@ -168,7 +174,7 @@ class Lattice {
   Lattice(int count, float step, Random random)
       : count_(count), step_(step), shift_{random.For(0).Uniform(), random.For(1).Uniform()} {}
   Vec2 At(int index) const {
-    return {(index + shift_.x) / count_, Fraction(index * step_ + shift_.y)};
+    return {(index % count_ + shift_.x) / count_, Fraction(index % count_ * step_ + shift_.y)};
   }
 
  private:
@@ -187,7 +193,7 @@ class PixelShader {
         samples_(samples),
         random_(Random(y).For(x)),
         on_sun_(samples, 0.381966F, random_.For(0)),
-        on_sky_((samples + 1) / 2, 0.618034F, random_.For(1)) {}
+        on_sky_((samples + kPathsPerAmbient - 1) / kPathsPerAmbient, 0.618034F, random_.For(1)) {}
 
   FilmPixel Shade() {
     for (int first = 0; first < samples_; first += Packet::kSize) {
@@ -222,7 +228,7 @@ class PixelShader {
         continue;
       }
       // Edges and shadows need every path; textures need only a few.
-      if (i % 4 != 0 && touches[i].SameTriangle(touches[i - 1]) &&
+      if (i % (spot.soil ? 8 : 4) != 0 && touches[i].SameTriangle(touches[i - 1]) &&
           touches[i - 1].distance != INFINITY) {
         MoveTo(scene_, ray, touches[i].distance, spot);
       } else {
@@ -242,7 +248,8 @@ class PixelShader {
     const float haze = spot.soil ? 1 / (kHazeHeights * -ray.direction.z) : 0;
     const float clear = 1 / (1 + haze * haze);
     const float sheen =
-        Fresnel(-Dot(spot.bumped_normal, ray.direction)) * (1 - spot.roughness) * 0.4F;
+        spot.soil ? 0
+                  : Fresnel(-Dot(spot.bumped_normal, ray.direction)) * (1 - spot.roughness) * 0.4F;
     sum_.direct += Sky::kHorizon * (1 - clear);
     sum_.reflectance += (spot.color + Vec3{sheen, sheen, sheen}) * clear;
     sum_.normal += spot.normal;
@@ -250,10 +257,10 @@ class PixelShader {
     sum_.plant += spot.plant ? 1 : 0;
     // Ambient light is filtered afterwards, so some of the paths are enough: fewer still on the
     // ground, where the filter finds many like neighbours.
-    const int every = spot.soil ? 8 : 2;
+    const int every = spot.soil ? 2 * kPathsPerAmbient : kPathsPerAmbient;
     if (met_ % every == 0) {
-      const int index = met_ / 2;
-      const Vec2 sample = on_sky_.At((index + random_.key() % 4096) % ((samples_ + 1) / 2));
+      const int index = met_ / kPathsPerAmbient;
+      const Vec2 sample = on_sky_.At(index + random_.key() % 4096);
       const float side = Fraction(random_.For(2).Uniform() + 0.7549F * index);
       sum_.ambient += Ambient(scene_, spot, sample, side, random_.For(3 + index));
       ++ambient_paths_;

@@ -69,6 +69,10 @@ void Interpolate(const Triangles& mesh, uint32_t triangle, float u, float v, Hit
   hit.face_normal = Normalized(Cross(ab, ac));
   hit.normal = Normalized(mesh.normals[a] * (1 - u - v) + mesh.normals[b] * u + mesh.normals[c] * v,
                           hit.face_normal);
+  const Vec3 from_a = ab * u + ac * v;
+  const float depth = Dot(from_a, mesh.normals[a]) * (1 - u - v) +
+                      Dot(from_a - ab, mesh.normals[b]) * u + Dot(from_a - ac, mesh.normals[c]) * v;
+  hit.bulge = Max(-depth / 1000, 0);
   const float sign = uv_ab.x * uv_ac.y < uv_ab.y * uv_ac.x ? -1 : 1;
   hit.tangent = Normalized((ab * uv_ac.y - ac * uv_ab.y) * sign, {});
   hit.bitangent = Normalized((ab * uv_ac.x - ac * uv_ab.x) * sign, {});
@@ -197,6 +201,7 @@ Hit Tracer::Describe(const Touch& touch) const {
   hit.label = instance.label;
   Interpolate(model_.shapes[instance.placement->shape].surface, touch.triangle, touch.u, touch.v,
               hit);
+  hit.bulge *= instance.placement->scale;
   for (Vec3* vector : {&hit.face_normal, &hit.normal, &hit.tangent, &hit.bitangent}) {
     *vector = instance.placement->orientation * *vector;
   }

@@ -47,6 +47,9 @@ struct Hit {
   Vec3 normal;
   // The directions in which u rises and v falls: the axes of a normal map.
   Vec3 tangent, bitangent;
+  // How far the smooth surface that the normals describe stands above the triangle. Shadow rays
+  // that start there do not show the facets.
+  float bulge = 0;
 };
 
 // Borrows a painted model. Rays may be traced from many threads at once.
