@@ -190,7 +190,8 @@ class GlbWriter {
         json["normalTexture"] =
             PlanTexture(material.textures.normal, names[index] + "_normal", material.stem);
       }
-      if (material.cutout) json["alphaMode"] = "MASK";
+      // Under a half, or mipmaps would thin the foliage out with distance.
+      if (material.cutout) json.update({{"alphaMode", "MASK"}, {"alphaCutoff", 0.38}});
       materials_[index] = Add("materials", json);
     }
   }

@@ -16,6 +16,10 @@ namespace {
 constexpr double kWoodShare = 0.45;
 // More organs than this would be too small to see on a card; fewer and larger ones are drawn.
 constexpr float kMostOnCard = 200;
+// The area of a card's organs over its own. A sparser card would vanish in mipmaps.
+constexpr float kCardDensity = 0.5F;
+// Makes up for the organs that hide each other on a card.
+constexpr float kOverlapMakeUp = 1.4F;
 
 int64_t Triangles(const Model& model, const std::vector<Batch>& batches) {
   int64_t count = 0;
@@ -97,34 +101,60 @@ int CommonestStage(const Organs& organs, const Batch& batch, const OrganForm& fo
   return static_cast<int>(std::ranges::max_element(counts) - counts.begin());
 }
 
-// A card for each clump, as wide as a typical clump and showing as much leaf as it holds.
+// How an organ of unit length blocks light.
+class Shade {
+ public:
+  Shade(const Surface& surface, bool solid) {
+    for (size_t i = 0; i < surface.triangle_count(); ++i) {
+      // Only half of a solid faces any one way.
+      const Vec3 facet = surface.AreaNormal(i) * (solid ? 0.5F : 1);
+      area_ += Length(facet);
+      flat_area_ += fabsf(facet.z);
+      facets_.emplace_back(area_, Normalized(facet));
+    }
+  }
+
+  float area() const { return area_; }
+  // As a card shows it: from above.
+  float flat_area() const { return Max(flat_area_, 0.05F * area_); }
+  // A direction that it faces, drawn by area.
+  Vec3 Facing(Random random) const {
+    return std::ranges::lower_bound(facets_, random.Uniform() * area_, {}, &Facet::first)->second;
+  }
+
+ private:
+  using Facet = std::pair<float, Vec3>;  // The area so far, and a normal.
+
+  float area_ = 0;
+  float flat_area_ = 0;
+  std::vector<Facet> facets_;
+};
+
+// A card for each clump. Together they have the organs' area and face the same ways, so the crown
+// is as dense from every side.
 Batch Cards(const Organs& organs, Batch batch, const Library::Organ& organ, size_t count,
             Library& library) {
+  const int stage = CommonestStage(organs, batch, *organ.form);
+  const Shade shade(organ.form->Build(Random(), stage), organ.form->translucency() == 0);
+  const float area = kOverlapMakeUp * shade.area() * SquaredLengths(batch) / count;
+  const float copies = kOverlapMakeUp * shade.area() / shade.flat_area() * batch.size() / count;
+  const float shown = roundf(Snapped(Clamp(copies, 1, kMostOnCard), 1.3F));
+  const float share =
+      Snapped(Clamp(sqrtf(kCardDensity / (shown * shade.flat_area())), 0.02F, 0.9F), 1.15F);
+  const uint32_t shape = library.CardOf(organ, stage, static_cast<int>(shown), share);
+
   std::vector<std::span<Placement>> clumps;
   Split(batch.placements, count, clumps);
-  Batch cards{.kind = batch.kind};
-  std::vector<float> spreads;
+  Batch cards{library.model().shapes[shape].material, batch.kind};
   for (const std::span<Placement> clump : clumps) {
-    Vec3 center;
-    for (const Placement& one : clump) center += Middle(one) / clump.size();
-    float squares = 0;
-    for (const Placement& one : clump) squares += Dot(Middle(one) - center, Middle(one) - center);
-    spreads.push_back(sqrtf(squares / clump.size()));
-    cards.placements.push_back(*std::ranges::min_element(clump, {}, &Placement::row));
-    cards.placements.back().position = center;
-  }
-  std::ranges::nth_element(spreads, spreads.begin() + spreads.size() / 2);
-  const float shown =
-      roundf(Snapped(Min(static_cast<float>(batch.size()) / count, kMostOnCard), 1.3F));
-  const float length = Max(sqrt(SquaredLengths(batch) / (count * shown)), 1e-6F);
-  const float side = Max(length + 2.2F * spreads[spreads.size() / 2], 0.9F * length * sqrtf(shown));
-  const float share = Snapped(Clamp(length / side, 0.02F, 0.9F), 1.15F);
-  const uint32_t shape = library.CardOf(organ, CommonestStage(organs, batch, *organ.form),
-                                        static_cast<int>(shown), share);
-  cards.material = library.model().shapes[shape].material;
-  for (Placement& card : cards.placements) {
+    Placement card = *std::ranges::min_element(clump, {}, &Placement::row);
+    card.position = {};
+    for (const Placement& one : clump) card.position += Middle(one) / clump.size();
+    card.orientation =
+        Normalized(card.orientation * RotationBetween(UnitZ(), shade.Facing(Random(card.row))));
+    card.scale = sqrtf(area / (shown * shade.flat_area())) / share;
     card.shape = shape;
-    card.scale = length / share;
+    cards.placements.push_back(card);
   }
   return cards;
 }

@@ -106,7 +106,7 @@ uint32_t Library::CardOf(const Organ& organ, int stage, int count, float length)
   material.name += "_card";
   material.cutout = true;
   material.paint = [=, form = organ.form](Tile tile) {
-    return PaintCard(*form, stage, count, length, 2 * tile.width);
+    return PaintCard(*form, stage, count, length, std::max(2 * tile.width, 256));
   };
   model_.shapes.push_back({CardSurface(), Add(std::move(material))});
   return entry->second;

@@ -20,13 +20,6 @@ void AddUnlessDegenerate(Surface& surface, uint32_t a, uint32_t b, uint32_t c) {
   surface.AddTriangle(a, b, c);
 }
 
-Vec3 AreaNormal(const Surface& surface, size_t first_index) {
-  const Vec3 a = surface.positions[surface.indices[first_index]];
-  return Cross(surface.positions[surface.indices[first_index + 1]] - a,
-               surface.positions[surface.indices[first_index + 2]] - a) *
-         0.5F;
-}
-
 }  // namespace
 
 uint32_t Surface::AddVertex(Vec3 position, Vec2 uv) {
@@ -60,16 +53,22 @@ void Surface::ComputeNormals() {
   }
   std::vector<Vec3> sums(positions.size());
   for (size_t i = 0; i < indices.size(); i += 3) {
-    const Vec3 normal = AreaNormal(*this, i);
+    const Vec3 normal = AreaNormal(i / 3);
     for (size_t corner = i; corner < i + 3; ++corner) sums[weld[indices[corner]]] += normal;
   }
   normals.resize(positions.size());
   for (size_t i = 0; i < positions.size(); ++i) normals[i] = Normalized(sums[weld[i]]);
 }
 
+Vec3 Surface::AreaNormal(size_t triangle) const {
+  const Vec3 a = positions[indices[3 * triangle]];
+  return Cross(positions[indices[3 * triangle + 1]] - a, positions[indices[3 * triangle + 2]] - a) *
+         0.5F;
+}
+
 float Surface::Area() const {
   double area = 0;
-  for (size_t i = 0; i < indices.size(); i += 3) area += Length(AreaNormal(*this, i));
+  for (size_t i = 0; i < indices.size(); i += 3) area += Length(AreaNormal(i / 3));
   return static_cast<float>(area);
 }
 

@@ -23,6 +23,8 @@ struct Surface {
   void Append(const Surface& other, Vec3 offset, Quat rotation, float scale);
   // Vertices at one place share a normal, so that texture seams do not show.
   void ComputeNormals();
+  // As long as the triangle has area.
+  Vec3 AreaNormal(size_t triangle) const;
   float Area() const;
   Box Bounds() const;
 };

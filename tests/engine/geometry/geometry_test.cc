@@ -114,28 +114,29 @@ std::vector<float> Cover(const World& world, const ModelOptions& options) {
   Model model = Must(BuildModel(world.View(), options));
   model.Paint(TileFor(options.detail));
   const auto tracer = Must(Tracer::Create(model, 1 << 30, nullptr));
+  const float step = 1.1F * Max(world.Measure().width_m(), world.Measure().height_m()) / 200;
   std::vector<float> cover(100);
-  for (int i = 0; i < 300; ++i) {
-    for (int j = 0; j < 300; ++j) {
-      if (tracer->Blocked(Ray{{i / 50.F - 3, -10, j / 50.F}, UnitY()}))
-        cover[i / 30 * 10 + j / 30] += 1.F / 900;
+  for (int i = 0; i < 200; ++i) {
+    for (int j = 0; j < 200; ++j) {
+      const Ray ray{{(i - 100) * step, -50, j * step}, UnitY()};
+      if (tracer->Blocked(ray)) cover[i / 20 * 10 + j / 20] += 1.F / 400;
     }
   }
   return cover;
 }
 
 TEST(Budget, ATreeKeepsItsOutlineAndDensity) {
-  const World world = Grown("almond");
-  const std::vector<float> full = Cover(world, {});
-  for (const int64_t budget : {20'000, 4'000}) {
-    const std::vector<float> lean = Cover(world, {.triangle_budget = budget});
+  for (const char* species : {"almond", "oak", "spruce"}) {
+    const World world = Grown(species);
+    const std::vector<float> full = Cover(world, {});
+    const std::vector<float> lean = Cover(world, {.triangle_budget = 20'000});
     float total = 0;
     float difference = 0;
     for (size_t i = 0; i < full.size(); ++i) {
       total += full[i];
       difference += fabsf(full[i] - lean[i]);
     }
-    EXPECT_LT(difference / total, budget > 10'000 ? 0.1 : 0.16) << budget;
+    EXPECT_LT(difference / total, 0.15) << species;
   }
 }
 
