@@ -71,9 +71,10 @@ export async function openPage(
   url: string,
   viewport = { width: 900, height: 600 },
 ) {
-  const page = await browser.newPage({ viewport });
+  // A quarter of the pixels, since there may be no GPU to draw them.
+  const page = await browser.newPage({ viewport, deviceScaleFactor: 0.5 });
   const errors: string[] = [];
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(45_000);
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
   page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
   page.on("request", (request) => {
@@ -88,7 +89,7 @@ export async function greenPixels(
   page: Page,
   clip: Record<"x" | "y" | "width" | "height", number>,
 ) {
-  const png = [...(await page.screenshot({ clip }))];
+  const png = [...(await page.screenshot({ clip, scale: "css" }))];
   const indices = await page.evaluate(async (bytes) => {
     const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
     const pen = new OffscreenCanvas(image.width, image.height).getContext("2d")!;

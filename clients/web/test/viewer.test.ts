@@ -145,6 +145,7 @@ async function tools(server: Server, browser: Browser) {
     await skeleton(server, id),
   );
   assert.ok((await downloaded("OBJ with textures (.zip)")).includes("bean.mtl"));
+  const saved = await downloaded("Whole session (.sapwood)");
   const xml = await downloaded("Plant XML (.xml)");
 
   await drop(page, "wall.obj", "v 1 0 -2\nv 1 0 2\nv 1 3 2\nv 1 3 -2\nf 1 2 3 4\n");
@@ -154,9 +155,12 @@ async function tools(server: Server, browser: Browser) {
 
   await drop(page, "broken.json", '{\n"seed": oops}');
   await page.getByRole("alert").getByText("line 2").waitFor();
-  await drop(page, "bean.xml", [...xml]);
-  await eventually(() => openSessionId(page) !== id);
-  assert.equal((await server.session(openSessionId(page))).measures!.leaves, leaves);
+  for (const [name, bytes] of Object.entries({ "bean.xml": xml, "bean.sapwood": saved })) {
+    const before = openSessionId(page);
+    await drop(page, name, [...bytes]);
+    await eventually(() => openSessionId(page) !== before);
+    assert.equal((await server.session(openSessionId(page))).measures!.leaves, leaves);
+  }
   assert.deepEqual(errors, []);
   await page.close();
 }
