@@ -47,7 +47,7 @@ absl::Status FileError(const char* verb, const std::string& path, int error) {
 }  // namespace
 
 absl::StatusOr<std::string> ReadFile(const std::string& path, size_t most_bytes) {
-  const absl::Status too_large = absl::InvalidArgumentError(
+  absl::Status too_large = absl::InvalidArgumentError(
       absl::StrCat(path, " is larger than the ", most_bytes >> 20, " MiB allowed"));
   std::error_code no_size;
   if (fs::file_size(path, no_size) > most_bytes && !no_size) return too_large;

@@ -97,7 +97,7 @@ absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Start(
   server->input_ = input[1];
   close(input[0]);
   close(output[1]);
-  const absl::Status status =
+  absl::Status status =
       error == 0 ? AwaitReady(output[0])
                  : absl::UnavailableError("cannot start " + words[0] + ": " + std::strerror(error));
   close(output[0]);

@@ -72,7 +72,7 @@ absl::Status SendPlant(v1::PlantDetail plant, const Send<v1::GetPlantResponse>& 
 
 // A sink for a stream whose messages have a `chunk`, and otherwise equal `blank`.
 template <typename Response>
-ChunkSink SinkFor(OutputTurn& turn, const Send<Response>& send, Response blank = {}) {
+ChunkSink SinkFor(OutputTurn& turn, const Send<Response>& send, const Response& blank = {}) {
   return {turn, [&send, blank](v1::FileChunk& chunk) {
             Response response = blank;
             *response.mutable_chunk() = std::move(chunk);

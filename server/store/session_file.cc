@@ -42,7 +42,7 @@ absl::StatusOr<SavedSession> DecodeSessionFile(std::string_view bytes) {
                                                    ", and this server reads up to format ", kFormat,
                                                    "; use a newer server"));
   }
-  const absl::Status damaged =
+  absl::Status damaged =
       absl::InvalidArgumentError("the session file is cut short or damaged: it fails its checksum");
   if (bytes.size() < kSha256Bytes || bytes.size() > INT_MAX) return damaged;
   std::string_view body = bytes.substr(0, bytes.size() - kSha256Bytes);
