@@ -12,7 +12,7 @@ const COUNTS = { 1: "One plant", 4: "4 plants", 9: "9 plants", 25: "25 plants", 
 
 function card(species: SpeciesSummary, thumbnails: Thumbnails, onclick: () => void): HTMLElement {
   const image = h("img", { alt: "" });
-  thumbnails.add(image, species.name);
+  thumbnails.add(image, species);
   return h(
     "button",
     { type: "button", className: "species", title: species.description, onclick },

@@ -1,10 +1,10 @@
 // Pictures of the species, ray-traced by the server one at a time and kept by the browser.
-import { collectFiles, ExportFormat, type Sapwood } from "../src/index.js";
+import { collectFiles, ExportFormat, type Sapwood, type SpeciesSummary } from "../src/index.js";
 
-const RENDER = { width: 300, height: 300, samples: 4 };
+const RENDER = { width: 240, height: 240, samples: 3 };
 
 export class Thumbnails {
-  private readonly wanted = new Map<Element, string>();
+  private readonly wanted = new Map<Element, SpeciesSummary>();
   private readonly visible = new IntersectionObserver((entries) => this.enqueue(entries));
   private readonly cache?: Promise<Cache | undefined>;
   private queue = Promise.resolve();
@@ -21,17 +21,20 @@ export class Thumbnails {
   }
 
   /** Fills `image` in once it scrolls into view. */
-  add(image: HTMLImageElement, species: string): void {
+  add(image: HTMLImageElement, species: SpeciesSummary): void {
     this.wanted.set(image, species);
     this.visible.observe(image);
   }
 
   private enqueue(entries: IntersectionObserverEntry[]): void {
-    for (const { target, isIntersecting } of entries) {
+    // Annuals come first, since one old tree takes as long as all of them.
+    const years = ({ target }: IntersectionObserverEntry) =>
+      Math.floor(this.wanted.get(target)!.matureAgeDays / 365);
+    for (const { target, isIntersecting } of entries.sort((a, b) => years(a) - years(b))) {
       if (!isIntersecting) continue;
       this.visible.unobserve(target);
       // A card without its picture still works.
-      this.fill(target as HTMLImageElement, this.wanted.get(target)!).catch(() => undefined);
+      this.fill(target as HTMLImageElement, this.wanted.get(target)!.name).catch(() => undefined);
     }
   }
 
