@@ -48,7 +48,9 @@ void VisitSubject(const Model& model, std::optional<float> ground, const Visit& 
 // Flat plants are best seen from above, and trees from the height of a person.
 float DefaultElevation(Vec3 size) {
   const float flatness = Max(size.x, size.y) / Max(size.z, 1e-3F);
-  return Lerp(Lerp(20, 1.5F, SmoothStep(1.2F, 2.6F, size.z)), 42, SmoothStep(1.2F, 5, flatness));
+  const float upright =
+      20 - 11 * SmoothStep(0.6F, 0.9F, size.z) - 7.5F * SmoothStep(1.2F, 2.6F, size.z);
+  return Lerp(upright, 42, SmoothStep(1.4F, 5, flatness));
 }
 
 void Orient(Vec3 forward, float azimuth, Pinhole& pinhole) {
