@@ -15,6 +15,7 @@ constexpr int kExact = 0;
 constexpr int kPositionBits = 18;
 constexpr int kMovementBits = 14;
 constexpr int kUvBits = 14;
+constexpr int kFloatBytes = 4;
 
 // Collects arrays, compressing them if asked.
 class ArrayList {
@@ -27,7 +28,7 @@ class ArrayList {
   template <typename Values>
   GltfArray& AddFloats(const std::string& semantic, const Values& values, int bits = kExact) {
     GltfArray array{.semantic = semantic,
-                    .width = sizeof(values[0]) / sizeof(float),
+                    .width = sizeof(values[0]) / kFloatBytes,
                     .count = values.size(),
                     .bytes = std::string(BytesOf(values))};
     const bool filtered = compress_ && bits != kExact;
