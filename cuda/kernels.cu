@@ -3,6 +3,7 @@
 #include <type_traits>
 
 #include "engine/environment/shadow_kernels.h"
+#include "engine/environment/soil_kernels.h"
 #include "engine/geometry/bake_kernels.h"
 #include "engine/plant/pose_kernels.h"
 
@@ -19,5 +20,9 @@ template __global__ void RunOnDevice(size_t, BakePlacementsKernel);
 template __global__ void RunOnDevice(size_t, BakeTubesKernel);
 template __global__ void RunOnDevice(size_t, PoseOrgansKernel);
 template __global__ void RunOnDevice(size_t, SpreadShadowKernel);
+template __global__ void RunOnDevice(size_t, PrepareSoilKernel);
+template __global__ void RunOnDevice(size_t, SidewaysFlowKernel);
+template __global__ void RunOnDevice(size_t, UpwardFlowKernel);
+template __global__ void RunOnDevice(size_t, ApplyFlowKernel);
 
 }  // namespace sapwood

@@ -7,7 +7,7 @@ sapwood_library(sapwood_schema
 sapwood_library(sapwood_engine
   FOLDERS core environment formats geometry growth morphometrics organs output plant render species
           world
-  LINKS sapwood_schema absl::flat_hash_map absl::flat_hash_set absl::synchronization TBB::tbb embree
+  LINKS sapwood_schema absl::flat_hash_map absl::flat_hash_set absl::synchronization absl::time TBB::tbb embree
         Eigen3::Eigen meshoptimizer::meshoptimizer PNG::PNG pugixml::pugixml)
 
 sapwood_precompile(sapwood_engine)

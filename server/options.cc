@@ -26,6 +26,7 @@ void AddLimits(CLI::App& app, ServerOptions& options) {
   add("--max-nodes", options.limits.max_nodes, INT32_MAX, "Segments and organs a session");
   add("--max-triangles", options.limits.max_triangles, INT32_MAX, "Triangles a mesh");
   add("--max-pixels", options.limits.max_pixels, INT32_MAX, "Pixels a picture");
+  add("--max-soil-cells", options.limits.max_soil_cells, 64'000'000, "Cells of a session's soil");
 }
 
 absl::Status CheckAddress(const std::string& flag, const std::string& text, bool insecure) {

@@ -14,9 +14,11 @@ SECTIONS = {
     "species": "Species",
     "phytomer": "The phytomer model",
     "tree": "The tree model",
+    "roots": "Roots and the rhizomorph model",
     "appearance": "Organs and stems",
     "scene": "Scenes",
     "shape": "Obstacles and attraction points",
+    "soil": "Soil and weather",
 }
 INTRODUCTION = """# Parameters
 

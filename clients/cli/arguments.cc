@@ -54,12 +54,29 @@ void AddTimeOptions(CLI::App& app, TimeArguments& time) {
   group.Add("--years", time.years, "Y", "The same in years of 365 days")->excludes(days);
 }
 
+void AddGroundOptions(CLI::App& app, GroundArguments& ground) {
+  Group group(app, "Soil and weather");
+  group.Add("--soil", ground.soil, "TYPE",
+            "clay, clay_loam, sandy_clay_loam, sandy_loam, silt_loam or silt");
+  group.Add("--roots", ground.roots, "TYPE", "tap, heart, lateral or fibrous");
+  group.Add("--rain", ground.rain, "MM_PER_DAY", "Constant rain");
+  group.Add("--temperature", ground.temperature, "C", "A constant temperature");
+  CLI::Option* table = group.Add("--weather", ground.weather, "FILE",
+                                 "A table: NASA POWER, CIMIS or date,tmin,tmax,rain");
+  group.Add("--start-date", ground.start_date, "YYYY-MM-DD", "Its first day to use")->needs(table);
+  group.Add("--date-order", ground.date_order, "dmy|mdy", "For dates that could be either")
+      ->needs(table);
+  group.Flag("--repeat-weather", ground.repeat_weather, "Start the table again at its end");
+}
+
 void AddSceneOptions(CLI::App& app, SceneArguments& scene) {
   Group plant(app, "Plant");
   plant.Add("--species", scene.species, "NAME", "Of a plant file; a name or a species JSON file");
   plant.Add("--set", scene.settings, "PATH=VALUE", "Override a parameter");
   plant.Add("--organ", scene.organs, "NAME=FILE", "Shape an organ from a mesh or a PNG");
   plant.Add("--at", scene.position, "X,Y,Z", "Where the plant or the canopy's centre stands");
+  plant.Add("--scale", scene.scale, "METRES", "One unit of an RSML file");
+  plant.Add("--depth-axis", scene.depth_axis, "AXIS", "Down in an RSML file, such as +y or -z");
   plant.Flag("--empty", scene.empty, "Start without a shoot, to build by hand");
 
   Group canopy(app, "Canopy");
@@ -79,6 +96,7 @@ void AddSceneOptions(CLI::App& app, SceneArguments& scene) {
   world.Add("--up", scene.up, "y|z", "The up axis of mesh files")->transform(OneOf({"y", "z"}));
   world.Add("--mesh-scale", scene.mesh_scale, "S", "Metres a unit of obstacle files");
   world.Flag("--avoid", scene.avoid, "Steer growth towards gaps between leaves");
+  AddGroundOptions(app, scene.ground);
 }
 
 void AddPictureOptions(CLI::App& app, OutputArguments& output) {
@@ -94,12 +112,13 @@ void AddPictureOptions(CLI::App& app, OutputArguments& output) {
   group.Add("--sun", output.sun, "AZIMUTH,ELEVATION", "In degrees");
   group.Add("--cloud", output.cloud, "C", "0 is clear, 1 overcast");
   group.Flag("--no-ground", output.no_ground, "Leave the soil out");
+  group.Flag("--show-roots", output.show_roots, "Cut the soil away to show the roots");
 }
 
 CLI::Option* AddOutputOptions(CLI::App& app, OutputArguments& output) {
   Group files(app, "Files");
-  CLI::Option* paths =
-      files.Add("-o,--output", output.paths, "FILE", "By extension: .glb .obj .ply .xml .csv .png");
+  CLI::Option* paths = files.Add("-o,--output", output.paths, "FILE",
+                                 "By extension: .glb .obj .ply .xml .rsml .csv .png");
   files.Add("--lod", output.lod, "LEVEL", "Detail: low, medium or high")
       ->transform(OneOf({"low", "medium", "high"}));
   files.Add("--plant", output.plants, "ID", "Only this plant")->delimiter(',');
@@ -129,6 +148,8 @@ void AddEditOptions(CLI::App& app, Arguments& arguments) {
   group.Flag("--remove-leaves", edit.remove_leaves, "Remove every leaf");
   group.Add("--remove-leaves-below", edit.remove_leaves_below, "M", "Remove the lower leaves");
   group.Flag("--harvest", edit.harvest, "Pick all fruit");
+  group.Add("--irrigate", edit.irrigate, "MM", "Water all the soil");
+  group.Add("--fertilise", edit.fertilise, "LEVEL", "Add nutrients to all the soil");
   group.Add("--remove-obstacle", edit.remove_obstacles, "ID", "Remove an obstacle");
   AddSceneOptions(app, arguments.scene);
 }

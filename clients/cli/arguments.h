@@ -27,6 +27,17 @@ struct TimeArguments {
   std::optional<double> InDays() const { return years ? *years * 365 : days; }
 };
 
+struct GroundArguments {
+  std::string soil;
+  std::string roots;
+  std::optional<double> rain;
+  std::optional<double> temperature;
+  std::string weather;
+  std::string start_date;
+  std::string date_order;
+  bool repeat_weather = false;
+};
+
 struct SceneArguments {
   std::string source;
   std::string species;
@@ -49,6 +60,10 @@ struct SceneArguments {
   std::string up;
   double mesh_scale = 1;
   bool avoid = false;
+
+  GroundArguments ground;
+  std::optional<double> scale;
+  std::string depth_axis;
 };
 
 struct OutputArguments {
@@ -75,6 +90,7 @@ struct OutputArguments {
   std::string sun;
   std::optional<double> cloud;
   bool no_ground = false;
+  bool show_roots = false;
 };
 
 // Beside these, an edit uses SceneArguments: `source` is what --add names.
@@ -88,6 +104,8 @@ struct EditArguments {
   std::optional<double> remove_leaves_below;
   bool remove_leaves = false;
   bool harvest = false;
+  std::optional<double> irrigate;
+  std::optional<double> fertilise;
   std::vector<uint32_t> remove_obstacles;
 };
 

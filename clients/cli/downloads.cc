@@ -45,6 +45,7 @@ absl::StatusOr<v1::RenderOptions> BuildRenderOptions(const OutputArguments& argu
   if (!arguments.size.empty()) RETURN_IF_ERROR(SetSize(arguments.size, render));
   if (arguments.samples) render.set_samples(*arguments.samples);
   if (arguments.no_ground) render.set_ground(false);
+  render.set_show_roots(arguments.show_roots);
   v1::Camera& camera = *render.mutable_camera();
   if (arguments.azimuth) camera.set_azimuth_deg(*arguments.azimuth);
   if (arguments.elevation) camera.set_elevation_deg(*arguments.elevation);

@@ -2,6 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "clients/cli/files.h"
+#include "clients/cli/ground_builder.h"
 #include "clients/cli/scene_builder.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/json.h"
@@ -30,6 +31,12 @@ absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
   return InFile(word, ParseEdits(bytes, request));
 }
 
+// A session keeps the soil that it has: only --soil asks for one.
+void AddGround(const GroundArguments& arguments, const v1::Scene& scene, v1::EditRequest& request) {
+  if (!arguments.soil.empty()) *request.add_edits()->mutable_add_soil() = scene.soil();
+  if (scene.has_weather()) *request.add_edits()->mutable_set_weather() = scene.weather();
+}
+
 absl::Status AddPlants(const SceneArguments& arguments, v1::EditRequest& request,
                        Console& console) {
   ASSIGN_OR_RETURN(const v1::Scene scene, BuildScene(arguments, console));
@@ -47,6 +54,7 @@ absl::Status AddPlants(const SceneArguments& arguments, v1::EditRequest& request
     *add.mutable_planting() = planting;
     *add.mutable_species() = scene.species();
   }
+  AddGround(arguments.ground, scene, request);
   return absl::OkStatus();
 }
 
@@ -59,6 +67,13 @@ absl::Status ChangeScene(const Arguments& arguments, v1::EditRequest& request, C
   for (const v1::Obstacle& obstacle : obstacles) {
     *request.add_edits()->mutable_add_obstacle() = obstacle;
   }
+  v1::Scene scene;
+  RETURN_IF_ERROR(ApplyGroundOptions(arguments.scene.ground, scene));
+  AddGround(arguments.scene.ground, scene, request);
+  if (arguments.edit.irrigate)
+    request.add_edits()->mutable_irrigate()->set_millimetres(*arguments.edit.irrigate);
+  if (arguments.edit.fertilise)
+    request.add_edits()->mutable_fertilise()->set_amount(*arguments.edit.fertilise);
   if (arguments.scene.avoid) request.add_edits()->mutable_set_avoidance()->mutable_avoidance();
   ASSIGN_OR_RETURN(const auto overrides, BuildOverrides(arguments.scene, console));
   if (overrides.empty()) return absl::OkStatus();

@@ -45,11 +45,18 @@ std::string Align(const Table& table) {
 }
 
 Json MeasuresJson(const v1::Measures& measures) {
-  return {{"plants", measures.plants()},     {"nodes", measures.nodes()},
-          {"shoots", measures.shoots()},     {"phytomers", measures.phytomers()},
-          {"leaves", measures.leaves()},     {"flowers", measures.flowers()},
-          {"fruit", measures.fruit()},       {"leaf_area_m2", measures.leaf_area_m2()},
-          {"height_m", measures.height_m()}, {"width_m", measures.width_m()}};
+  return {{"plants", measures.plants()},
+          {"nodes", measures.nodes()},
+          {"shoots", measures.shoots()},
+          {"phytomers", measures.phytomers()},
+          {"leaves", measures.leaves()},
+          {"flowers", measures.flowers()},
+          {"fruit", measures.fruit()},
+          {"leaf_area_m2", measures.leaf_area_m2()},
+          {"height_m", measures.height_m()},
+          {"width_m", measures.width_m()},
+          {"root_length_m", measures.root_length_m()},
+          {"root_depth_m", measures.root_depth_m()}};
 }
 
 std::string Count(uint32_t count, const char* one, const char* many) {

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "clients/cli/files.h"
+#include "clients/cli/ground_builder.h"
 #include "clients/cli/mesh_file.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/json.h"
@@ -137,6 +138,12 @@ absl::Status ApplyPlantingOptions(const SceneArguments& arguments, v1::Scene& sc
   }
   if (arguments.germination) planting.set_germination_rate(*arguments.germination);
   if (arguments.empty) planting.set_empty(true);
+  if (arguments.scale || !arguments.depth_axis.empty()) {
+    if (!planting.has_file())
+      return absl::InvalidArgumentError("--scale and --depth-axis are for RSML files");
+    if (arguments.scale) planting.mutable_file()->set_scale_m(*arguments.scale);
+    planting.mutable_file()->set_depth_axis(arguments.depth_axis);
+  }
   RETURN_IF_ERROR(SetLayout(arguments, planting));
   return SetMix(arguments.mix, scene, planting);
 }
@@ -162,12 +169,17 @@ absl::StatusOr<v1::Override> OrganOverride(const std::string& text, const std::s
 
 bool HasPlantingOptions(const SceneArguments& arguments) {
   return HasLayoutOptions(arguments) || !arguments.species.empty() || !arguments.position.empty() ||
-         arguments.germination || arguments.empty || !arguments.mix.empty();
+         arguments.germination || arguments.empty || !arguments.mix.empty() || arguments.scale ||
+         !arguments.depth_axis.empty();
 }
 
 absl::StatusOr<std::vector<v1::Override>> BuildOverrides(const SceneArguments& arguments,
                                                          Console& console) {
   std::vector<v1::Override> overrides;
+  if (!arguments.ground.roots.empty()) {
+    overrides.emplace_back().set_path("roots.type");
+    overrides.back().set_value(arguments.ground.roots);
+  }
   for (const std::string& text : arguments.organs) {
     ASSIGN_OR_RETURN(overrides.emplace_back(), OrganOverride(text, arguments.up, console));
   }
@@ -195,6 +207,7 @@ absl::StatusOr<v1::Scene> BuildScene(const SceneArguments& arguments, Console& c
   RETURN_IF_ERROR(ApplyPlantingOptions(arguments, scene));
   if (arguments.seed) scene.set_seed(*arguments.seed);
   if (arguments.avoid) scene.mutable_avoidance();
+  RETURN_IF_ERROR(ApplyGroundOptions(arguments.ground, scene));
   ASSIGN_OR_RETURN(const auto overrides, BuildOverrides(arguments, console));
   for (v1::Planting& planting : *scene.mutable_plantings()) {
     planting.mutable_overrides()->Add(overrides.begin(), overrides.end());

@@ -12,6 +12,7 @@ struct Limits {
   int64_t max_triangles = 100'000'000;  // Of one baked mesh.
   int64_t max_pixels = int64_t{8192} * 8192;
   double max_step_days = 365'000;
+  int64_t max_soil_cells = 16'777'216;
 };
 
 }  // namespace sapwood

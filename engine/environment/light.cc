@@ -86,15 +86,16 @@ Crown::Crown(std::vector<ShadeSource> sources) : sources_(std::move(sources)) {
 }
 
 size_t LocalLight::Index(Vec3 point) const {
-  const Vec3 voxel = (point - corner_) / field_.settings_.voxel_size;
+  const Vec3 voxel = (point - corner_) / voxel_size_;
   return (static_cast<size_t>(voxel.z) * size_y_ + static_cast<size_t>(voxel.y)) * size_x_ +
          static_cast<size_t>(voxel.x);
 }
 
-Vec3 LocalLight::Direction(Vec3 point) {
+Vec3 LocalLight::Direction(Vec3 point) const {
   const float* center = &shadow_[Index(point)];
   Vec3 sum;
   // Each of the 26 neighbours is taken with the one opposite, so that even light sums to exactly 0.
+#pragma GCC unroll 13
   for (int i = 0; i < 13; ++i) {
     const int x = i % 3 - 1;
     const int y = i / 3 % 3 - 1;
@@ -102,16 +103,15 @@ Vec3 LocalLight::Direction(Vec3 point) {
     const ptrdiff_t offset = (static_cast<ptrdiff_t>(z) * size_y_ + y) * size_x_ + x;
     const float brighter = Min(center[-offset], 1) - Min(center[offset], 1);
     sum += Vec3{static_cast<float>(x), static_cast<float>(y), static_cast<float>(z)} *
-           (brighter / sqrtf(x * x + y * y + z * z));
+           (brighter * (1 / sqrtf(x * x + y * y + z * z)));
   }
   return Normalized(Normalized(sum) + SkyAt(point).lean * 3);
 }
 
-LocalLight::Sky LocalLight::SkyAt(Vec3 point) {
-  if (field_.cells_.empty() && field_.obstacles_.list().empty()) return {};
-  const auto [entry, added] = skies_.try_emplace(CellKey(point));
-  if (added) entry->second = field_.TraceSky(plant_, point);
-  return entry->second;
+LocalLight::Sky LocalLight::SkyAt(Vec3 point) const {
+  if (skies_.empty()) return {};
+  const auto found = skies_.find(CellKey(point));
+  return found == skies_.end() ? Sky{} : found->second;
 }
 
 LightField::LightField(const LightSettings& settings, std::vector<Crown> crowns,
@@ -150,7 +150,9 @@ LocalLight::Sky LightField::TraceSky(size_t plant, Vec3 point) const {
   return {Max(0, 1 - closed), lean};
 }
 
-absl::StatusOr<LocalLight> LightField::Around(size_t plant, const Box& bounds) const {
+absl::StatusOr<LocalLight> LightField::Around(size_t plant, std::span<const Vec3> points) const {
+  Box bounds;
+  for (const Vec3 point : points) bounds.Add(point);
   const float voxel = settings_.voxel_size;
   const int border = static_cast<int>(powf(settings_.depth, settings_.width) + 1e-4F);
   const Vec3 low = bounds.low / voxel - Vec3{border + 2.0F, border + 2.0F, 2};
@@ -161,7 +163,11 @@ absl::StatusOr<LocalLight> LightField::Around(size_t plant, const Box& bounds) c
     return absl::ResourceExhaustedError(absl::StrCat(
         "a tree's light would take more than ", kMaxVoxels, " voxels; raise light.voxel_size_m"));
   }
-  LocalLight light(*this, plant);
+  LocalLight light(voxel);
+  for (size_t i = 0; i < points.size() && !(cells_.empty() && obstacles_.list().empty()); ++i) {
+    const auto [entry, added] = light.skies_.try_emplace(CellKey(points[i]));
+    if (added) entry->second = TraceSky(plant, points[i]);
+  }
   light.corner_ = corner * voxel;
   light.size_x_ = static_cast<int>(size.x);
   light.size_y_ = static_cast<int>(size.y);

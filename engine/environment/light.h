@@ -55,13 +55,13 @@ class Crown {
 
 class LightField;
 
-// The light within a box, as one plant finds it. Not safe to share between threads.
+// The light about one plant, as it finds it. Immutable.
 class LocalLight {
  public:
   // From 0 to 1.
-  float At(Vec3 point) { return Max(0, 1 - shadow_[Index(point)]) * SkyAt(point).open; }
+  float At(Vec3 point) const { return Max(0, 1 - shadow_[Index(point)]) * SkyAt(point).open; }
   // The unit direction in which it is brightest; up where it is the same all round.
-  Vec3 Direction(Vec3 point);
+  Vec3 Direction(Vec3 point) const;
 
  private:
   friend class LightField;
@@ -71,16 +71,15 @@ class LocalLight {
     Vec3 lean;  // The mean direction of the open sky, less that of the whole sky.
   };
 
-  LocalLight(const LightField& field, size_t plant) : field_(field), plant_(plant) {}
+  explicit LocalLight(float voxel_size) : voxel_size_(voxel_size) {}
   size_t Index(Vec3 point) const;
-  Sky SkyAt(Vec3 point);
+  Sky SkyAt(Vec3 point) const;
 
-  const LightField& field_;
-  size_t plant_;
+  float voxel_size_;
   Vec3 corner_;
   int size_x_ = 0, size_y_ = 0, size_z_ = 0;
   std::vector<float> shadow_;
-  absl::flat_hash_map<uint64_t, Sky> skies_;  // By cell, as they are asked for.
+  absl::flat_hash_map<uint64_t, Sky> skies_;  // By cell; none where all the sky is open.
 };
 
 // Immutable.
@@ -89,14 +88,13 @@ class LightField {
   // One crown for each plant of the world.
   LightField(const LightSettings& settings, std::vector<Crown> crowns, const Obstacles& obstacles);
 
-  // For points within `bounds`. Fails if that takes too many voxels.
-  absl::StatusOr<LocalLight> Around(size_t plant, const Box& bounds) const;
+  // To be asked only about `points`, of which there is one at least. Fails if they span too many
+  // voxels.
+  absl::StatusOr<LocalLight> Around(size_t plant, std::span<const Vec3> points) const;
   // The share of the sky that a plant sees from a point, past all but itself.
   float OpenSky(size_t plant, Vec3 point) const { return TraceSky(plant, point).open; }
 
  private:
-  friend class LocalLight;
-
   // Each plant that has leaves in a cell, and their weight.
   using Cell = std::vector<std::pair<uint32_t, float>>;
 

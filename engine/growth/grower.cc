@@ -3,13 +3,10 @@
 #include "absl/strings/str_cat.h"
 
 namespace sapwood {
-namespace {
 
 absl::Status NotByHand() {
   return absl::FailedPreconditionError("only plants of the phytomer model can be built by hand");
 }
-
-}  // namespace
 
 absl::Status PartBudget::Take(int64_t count) {
   if (used_.fetch_add(count, std::memory_order_relaxed) + count <= limit_ || count <= 0)

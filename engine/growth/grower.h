@@ -54,11 +54,20 @@ struct Surroundings {
   // Both null unless soft avoidance is on.
   const v1::Avoidance* avoidance = nullptr;
   const Foliage* foliage = nullptr;
-  // From 1 down, as a plant in the shade of trees slows its growth.
+  // 1 for a plant that wants for nothing. Less when its roots fall short or trees shade it.
   float vigour = 1;
 };
 
-// Times are the plant's age in days.
+// The totals of a shoot that balances its growth against its roots (rhizomorph/system.h).
+struct ShootSignals {
+  float flux;
+  float maintenance;
+};
+
+// The error for a model whose plants cannot be built by hand.
+absl::Status NotByHand();
+
+// Ages are in days of development, which temperature may set apart from the calendar's.
 class Grower {
  public:
   virtual ~Grower() = default;
@@ -75,10 +84,12 @@ class Grower {
 
   // Follows a removal from the graph. `stumps` are the stem segments that lost a stem above them.
   virtual void AfterCut(double age, PlantGraph& graph, std::span<const PartId> stumps) = 0;
-  // Follows a change of parameters.
+  // Follows a change of parameters. Settle follows each of these.
   virtual void AfterChange(double /*age*/, PlantGraph& /*graph*/) {}
 
-  virtual bool IsDormant() const = 0;
+  virtual bool IsDormant(double age) const = 0;
+  // A shoot that gives these cannot grow without roots.
+  virtual std::optional<ShootSignals> Signals() const { return std::nullopt; }
   virtual std::string ShootTypeName(int type) const = 0;
 
   // Adds to `foliage` the leaves with ids from `first` on. `foliage_epoch` changes whenever a leaf
@@ -91,8 +102,8 @@ class Grower {
   virtual double NextNeedForLight() const { return kNever; }
   virtual bool AwaitsLight() const { return false; }
   virtual std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const = 0;
-  virtual absl::Status TakeLight(const LightField& /*field*/, size_t /*plant*/,
-                                 const PlantGraph& /*graph*/, PartBudget& /*budget*/) {
+  virtual absl::Status TakeLight(const LightField& /*field*/, size_t /*plant*/, double /*age*/,
+                                 const PlantGraph& /*graph*/, const Surroundings& /*around*/) {
     return absl::OkStatus();
   }
   // Where a plant that is too small for the field to resolve feels the shade of others.

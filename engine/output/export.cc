@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "engine/formats/file_names.h"
 #include "engine/formats/mesh_files.h"
+#include "engine/formats/rsml.h"
 #include "engine/formats/skeleton_table.h"
 #include "engine/geometry/bake.h"
 #include "engine/output/selection.h"
@@ -32,8 +33,10 @@ class Exporter {
         return WritePicture(view, stem);
       case v1::EXPORT_FORMAT_XML:
         return WriteXml(view, stem);
+      case v1::EXPORT_FORMAT_RSML:
+        return WriteText(stem + ".rsml", WriteRsml(view));
       default:
-        return absl::InvalidArgumentError("format must be GLB, OBJ, PLY, CSV, XML or PNG");
+        return absl::InvalidArgumentError("format must be GLB, OBJ, PLY, CSV, XML, RSML or PNG");
     }
   }
 
@@ -73,9 +76,13 @@ class Exporter {
   absl::Status WriteXml(const SceneView& view, const std::string& stem) {
     std::vector<uint32_t> ids(view.plants.size());
     std::ranges::transform(view.plants, ids.begin(), &PlantView::id);
-    ASSIGN_OR_RETURN(const std::string xml, world_.ToPlantXml(ids));
-    RETURN_IF_ERROR(sink_.Open(stem + ".xml"));
-    return sink_.Write(xml);
+    return WriteText(stem + ".xml", world_.ToPlantXml(ids));
+  }
+
+  absl::Status WriteText(const std::string& name, const absl::StatusOr<std::string>& text) {
+    RETURN_IF_ERROR(text.status());
+    RETURN_IF_ERROR(sink_.Open(name));
+    return sink_.Write(*text);
   }
 
   absl::Status WritePicture(const SceneView& view, const std::string& stem) {

@@ -19,6 +19,34 @@ Detail VisibleDetail(const SceneView& view, const v1::RenderOptions& options) {
   return pixels_a_part > 1 || options.camera().has_position() ? Detail::kMedium : Detail::kLow;
 }
 
+// A bank of earth whose face stands just behind the roots, and whose top is the plants' ground.
+ObstacleView Bank(const SceneView& view, const v1::Camera& camera) {
+  constexpr float kFar = 400;
+  const float azimuth = camera.has_position() ? atan2f(camera.position().y() - camera.target().y(),
+                                                       camera.position().x() - camera.target().x())
+                                              : Radians(camera.azimuth_deg());
+  const Quat turn = AxisAngle(UnitZ(), azimuth);
+  Box roots;  // With +x towards the camera.
+  float top = INFINITY;
+  for (const PlantView& plant : view.plants) {
+    top = Min(top, plant.graph->origin.z);
+    roots.Add(Inverse(turn) * plant.graph->origin);
+    for (size_t row = 0; row < plant.graph->nodes.size(); ++row) {
+      if (plant.graph->nodes.kind[row] == PartKind::kRoot)
+        roots.Add(Inverse(turn) * plant.graph->nodes.tip(row));
+    }
+  }
+  const float face = roots.low.x - 0.02F;
+  auto mesh = std::make_shared<TriangleMesh>();
+  for (const auto& [x, z] :
+       {std::pair{face, top - kFar}, {face, top}, {face, top}, {face - kFar, top}}) {
+    for (const float side : {-kFar, kFar})
+      mesh->vertices.push_back(turn * Vec3{x, roots.center().y + side, z});
+  }
+  mesh->indices = {0, 1, 3, 0, 3, 2, 4, 5, 7, 4, 7, 6};
+  return {.id = UINT32_MAX, .color = "#46352a", .mesh = std::move(mesh)};
+}
+
 }  // namespace
 
 absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions& options,
@@ -29,7 +57,10 @@ absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions
                                                      limits.max_pixels, " pixels are allowed"));
   }
   const ModelOptions model_options = ModelOptionsOf(options.mesh(), VisibleDetail(view, options));
-  ASSIGN_OR_RETURN(Model model, BuildModel(view, model_options, is_cancelled));
+  SceneView shown = view;
+  if (options.show_roots() && options.ground() && !view.plants.empty())
+    shown.obstacles.push_back(Bank(view, options.camera()));
+  ASSIGN_OR_RETURN(Model model, BuildModel(shown, model_options, is_cancelled));
   const bool close =
       options.camera().zoom() >= 2 && options.mesh().lod() == v1::LEVEL_OF_DETAIL_UNSPECIFIED;
   model.Paint(TileFor(close ? Detail::kHigh : model_options.detail));

@@ -25,8 +25,18 @@ PlantMeasures MeasurePlant(const PlantGraph& graph, std::span<const OrganSize> s
   Box bounds;
   bounds.Add(graph.origin);
   for (size_t row = 0; row < graph.nodes.size(); ++row) {
-    if (graph.nodes.kind[row] == PartKind::kStem) ++measures.phytomers;
-    if (graph.nodes.kind[row] != PartKind::kRoot) bounds.Add(graph.nodes.tip(row));
+    if (graph.nodes.kind[row] == PartKind::kStem) {
+      const int32_t parent = graph.nodes.parent[row];
+      ++measures.phytomers;
+      if (parent == kNoRow || graph.nodes.shoot[parent] != graph.nodes.shoot[row])
+        ++measures.shoots;
+    }
+    if (graph.nodes.kind[row] != PartKind::kRoot) {
+      bounds.Add(graph.nodes.tip(row));
+      continue;
+    }
+    measures.root_length_m += graph.nodes.length[row];
+    measures.root_depth_m = Max(measures.root_depth_m, graph.origin.z - graph.nodes.tip(row).z);
   }
   const Organs& organs = graph.organs;
   for (size_t row = 0; row < organs.size(); ++row) {

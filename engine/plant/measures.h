@@ -12,7 +12,10 @@ struct PlantMeasures {
   uint32_t leaves = 0;
   uint32_t flowers = 0;
   uint32_t fruit = 0;
+  uint32_t shoots = 0;  // Above ground.
   double leaf_area_m2 = 0;
+  double root_length_m = 0;
+  float root_depth_m = 0;
   float height_m = 0;  // From the base to the highest point.
   float width_m = 0;   // The greater of the extents along x and y, roots apart.
 };

@@ -108,7 +108,7 @@ Vec3 Sky::Backdrop(Vec3 direction) const {
   return Lerp(blue, {0.92F, 0.93F, 0.95F}, cover);
 }
 
-SoilPoint Soil(Vec2 place, float blur) {
+SoilPoint TilledSoil(Vec2 place, float blur) {
   constexpr Vec3 kSmooth = {0, 0, 1};
   // The same tile again, larger and turned, hides the repeats and gives distant ground its grain.
   const Vec2 turned = {0.8F * place.x + 0.6F * place.y, 0.8F * place.y - 0.6F * place.x};

@@ -34,7 +34,7 @@ struct SoilPoint {
 };
 
 // Tilled soil at a place, with the clods that are smaller than `blur` metres smoothed away.
-SoilPoint Soil(Vec2 place, float blur);
+SoilPoint TilledSoil(Vec2 place, float blur);
 inline constexpr Vec3 kMeanSoilColor = {0.135F, 0.092F, 0.058F};
 
 // A direction about the unit vector `normal`, drawn in proportion to its cosine.

@@ -13,10 +13,15 @@ constexpr int kBandPixels = 1 << 20;
 // Pixels are shaded in squares of this side, which share the cache and a look at the cancellation.
 constexpr int kBlock = 16;
 
-float LowestBase(const Model& model) {
+// Of the plants' bases, or with `under_roots`, a little below all that they have.
+float GroundLevel(const Model& model, bool under_roots) {
   float lowest = INFINITY;
   for (const Group& group : model.groups) {
-    if (group.graph != nullptr) lowest = Min(lowest, group.graph->origin.z);
+    if (group.graph == nullptr) continue;
+    const float base = group.graph->origin.z;
+    lowest = Min(lowest, base);
+    for (size_t row = 0; under_roots && row < group.graph->nodes.size(); ++row)
+      lowest = Min(lowest, Lerp(base, group.graph->nodes.tip(row).z, 1.2F));
   }
   return lowest == INFINITY ? 0 : lowest;
 }
@@ -46,7 +51,7 @@ absl::StatusOr<Rendering> RenderModel(const Model& model, const v1::RenderOption
   const int width = options.width();
   const int height = options.height();
   const std::optional<float> ground =
-      options.ground() ? std::optional(LowestBase(model)) : std::nullopt;
+      options.ground() ? std::optional(GroundLevel(model, options.show_roots())) : std::nullopt;
   ASSIGN_OR_RETURN(const Pinhole camera, AimCamera(options.camera(), model, ground, width, height));
   ASSIGN_OR_RETURN(const auto tracer, Tracer::Create(model, max_triangles, is_cancelled));
   const v1::Sun& sun = options.sun();

@@ -97,7 +97,7 @@ Spot SpotAt(const LitScene& scene, const Ray& ray, const Touch& touch, bool seen
   MoveTo(scene, ray, touch.distance, spot);
   if (spot.soil && seen) {
     const float blur = spot.distance / scene.camera.focal_pixels / sqrtf(-ray.direction.z);
-    const SoilPoint soil = Soil({spot.position.x, spot.position.y}, blur);
+    const SoilPoint soil = TilledSoil({spot.position.x, spot.position.y}, blur);
     spot.color = soil.color;
     spot.bumped_normal = soil.normal;
   }

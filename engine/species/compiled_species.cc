@@ -4,6 +4,7 @@
 #include "engine/schema/fields.h"
 #include "engine/schema/validate.h"
 #include "engine/species/named_list.h"
+#include "engine/species/root_presets.h"
 
 namespace sapwood {
 namespace {
@@ -51,9 +52,14 @@ absl::Status ResolveSpecies(v1::Species& species) {
   if (species.has_phytomer_model())
     RETURN_IF_ERROR(ResolveShootTypes(*species.mutable_phytomer_model()));
   if (species.stem_styles().empty()) species.add_stem_styles()->set_name("stem");
+  FillRootPresets(species);
   RETURN_IF_ERROR(CheckNamesDiffer(species.organs(), "organs"));
   RETURN_IF_ERROR(CheckNamesDiffer(species.stem_styles(), "stem_styles"));
   FillPresets(species);
+  if (species.usual_temperature_c() < species.base_temperature_c() + 1) {
+    return absl::InvalidArgumentError(
+        "usual_temperature_c must be at least 1 above base_temperature_c");
+  }
   return absl::OkStatus();
 }
 

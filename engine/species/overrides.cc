@@ -134,6 +134,9 @@ absl::Status ApplyOverride(const v1::Override& change, v1::Species& species) {
                               : reflection.MutableRepeatedMessage(message, hop.field, hop.index);
     }
     RETURN_IF_ERROR(SetFieldFromJson(*message, route.back().field, change.value(), change.path()));
+    // The old type's values would otherwise hide the new one's.
+    if (route.back().field->enum_type() == v1::RootType_descriptor())
+      species.mutable_roots()->clear_habit();
   }
   return absl::OkStatus();
 }

@@ -18,7 +18,10 @@ v1::Measures MeasurePlants(std::span<const std::shared_ptr<const Plant>> plants)
   sum.set_plants(plants.size());
   for (size_t i = 0; i < plants.size(); ++i) {
     sum.set_nodes(sum.nodes() + plants[i]->graph().nodes.size());
-    sum.set_shoots(sum.shoots() + plants[i]->graph().shoots.size());
+    sum.set_shoots(sum.shoots() + each[i].shoots);
+    sum.set_root_length_m(sum.root_length_m() + each[i].root_length_m);
+    sum.set_root_depth_m(sum.root_depth_m() +
+                         static_cast<double>(each[i].root_depth_m) / plants.size());
     sum.set_phytomers(sum.phytomers() + each[i].phytomers);
     sum.set_leaves(sum.leaves() + each[i].leaves);
     sum.set_flowers(sum.flowers() + each[i].flowers);
@@ -33,6 +36,7 @@ v1::Measures MeasurePlants(std::span<const std::shared_ptr<const Plant>> plants)
 void DescribeShoots(const Plant& plant, v1::PlantDetail& detail) {
   const PlantGraph& graph = plant.graph();
   for (size_t row = 0; row < graph.shoots.size(); ++row) {
+    if (plant.has_roots() && graph.shoots.id[row] >= rhizomorph::kFirstRootId) break;
     v1::ShootDetail& shoot = *detail.add_shoots();
     shoot.set_id(graph.shoots.id[row]);
     shoot.set_order(graph.shoots.order[row]);
@@ -63,7 +67,7 @@ void DescribeParts(const Plant& plant, v1::PlantDetail& detail) {
     v1::Part& part = *detail.add_parts();
     part.set_id(table.id[row]);
     part.set_kind(static_cast<v1::PartKind>(table.kind[row]));
-    part.set_age_days(std::max(0.0, detail.age_days() - table.birth_day[row]));
+    part.set_age_days(std::max(0.0, detail.development_days() - table.birth_day[row]));
     part.set_shoot_id(nodes.shoot[node]);
     part.set_water(nodes.water[node]);
     SetVector(base, part.mutable_base());
@@ -84,8 +88,9 @@ void DescribeParts(const Plant& plant, v1::PlantDetail& detail) {
   }
 }
 
-v1::Stage StageOf(const Plant& plant, const v1::Measures& measures) {
-  if (plant.grower().IsDormant()) return v1::STAGE_DORMANT;
+v1::Stage StageOf(const Plant& plant, const v1::Measures& measures, double development) {
+  if (plant.vitals().dead != 0) return v1::STAGE_DEAD;
+  if (plant.grower().IsDormant(development)) return v1::STAGE_DORMANT;
   if (measures.fruit() > 0) return v1::STAGE_FRUITING;
   return measures.flowers() > 0 ? v1::STAGE_FLOWERING : v1::STAGE_VEGETATIVE;
 }
@@ -104,7 +109,9 @@ absl::StatusOr<v1::PlantDetail> World::Describe(uint32_t plant_id) const {
   SetVector(plant.graph().origin, detail.mutable_position());
   detail.set_age_days(plant.AgeAt(state_->hour()));
   *detail.mutable_measures() = MeasurePlants(std::span(state_->plants).subspan(index, 1));
-  detail.set_stage(StageOf(plant, detail.measures()));
+  detail.set_development_days(plant.DevelopmentAt(state_->hour()));
+  detail.set_vigour(plant.vitals().dead != 0 ? 0 : plant.Vigour());
+  detail.set_stage(StageOf(plant, detail.measures(), detail.development_days()));
   DescribeShoots(plant, detail);
   DescribeParts(plant, detail);
   return detail;

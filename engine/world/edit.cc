@@ -52,6 +52,14 @@ class Editor {
         return absl::OkStatus();
       case v1::Edit::kSetAttractions:
         return world_.SetAttractions(edit.set_attractions().attractions());
+      case v1::Edit::kAddSoil:
+        return world_.AddSoil(edit.add_soil());
+      case v1::Edit::kSetWeather:
+        return SetWeather(edit.set_weather());
+      case v1::Edit::kIrrigate:
+        return ChangeSoil([&edit](Soil& soil) { return soil.Irrigate(edit.irrigate()); });
+      case v1::Edit::kFertilise:
+        return ChangeSoil([&edit](Soil& soil) { return soil.Fertilise(edit.fertilise()); });
       case v1::Edit::CHANGE_NOT_SET:
         break;
     }
@@ -98,7 +106,9 @@ class Editor {
   absl::Status AddPlants(const v1::AddPlants& edit) {
     RETURN_IF_ERROR(world_.AddOwnSpecies(edit.species()));
     const size_t before = world_.plants.size();
-    RETURN_IF_ERROR(Planter(world_).Add(edit.planting()));
+    RETURN_IF_ERROR(Planter(world_, world_.soil != nullptr ? world_.soil->settings() : v1::Soil())
+                        .Add(edit.planting()));
+    RETURN_IF_ERROR(world_.FitIn(before));
     for (size_t i = before; i < world_.plants.size(); ++i)
       result_.add_plant_ids(world_.plants[i]->id());
     return absl::OkStatus();
@@ -177,9 +187,10 @@ class Editor {
     ASSIGN_OR_RETURN(const size_t index, world_.FindPlant(plant_id));
     PartBudget budget = world_.Budget();
     Plant& plant = Own(index);
-    const double age = plant.AgeAt(world_.hour());
-    RETURN_IF_ERROR(build(plant.grower(), age, plant.graph(), world_.Around(budget)));
-    plant.grower().Settle(age, plant.graph());
+    plant.Unsettle();
+    RETURN_IF_ERROR(build(plant.grower(), plant.DevelopmentAt(world_.hour()), plant.graph(),
+                          world_.Around(budget)));
+    plant.Settle(world_.hour());
     return absl::OkStatus();
   }
 
@@ -219,6 +230,21 @@ class Editor {
     result_.set_obstacle_id(edit.obstacle_id());
     ASSIGN_OR_RETURN(world_.obstacles, Obstacles::Create(std::move(list), world_.limits));
     return absl::OkStatus();
+  }
+
+  absl::Status SetWeather(const v1::Weather& weather) {
+    RETURN_IF_ERROR(world_.SetWeather(weather));
+    for (size_t i = 0; i < world_.plants.size(); ++i)
+      Own(i).FollowWeather(world_.hour(), world_.weather.Over(world_.hour(), 1));
+    return absl::OkStatus();
+  }
+
+  template <typename Change>
+  absl::Status ChangeSoil(Change change) {
+    ASSIGN_OR_RETURN(const Soil* before, world_.FindSoil());
+    auto soil = std::make_shared<Soil>(*before);
+    world_.soil = soil;
+    return change(*soil);
   }
 
   WorldState& world_;

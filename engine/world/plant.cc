@@ -4,30 +4,49 @@
 
 namespace sapwood {
 
+using rhizomorph::RootSystem;
+
 Plant::Plant(uint32_t id, SharedSpecies species, Start start, PlantGraph graph,
              std::unique_ptr<Grower> grower)
     : id_(id),
       species_(std::move(species)),
       start_(start),
+      vitals_{
+          .paced_since = start.hour, .development = start.age_days, .rooted_to = start.age_days},
       graph_(std::move(graph)),
       grower_(std::move(grower)) {}
 
 Plant::Plant(const Plant& other)
-    : Plant(other.id_, other.species_, other.start_, other.graph_, other.grower_->Clone()) {
-  shade_ = other.shade_;
-}
+    : id_(other.id_),
+      species_(other.species_),
+      start_(other.start_),
+      vitals_(other.vitals_),
+      graph_(other.graph_),
+      grower_(other.grower_->Clone()),
+      roots_(other.roots_) {}
 
 absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies species,
                                                    const PlantBlob& blob, int64_t hour) {
   const Start start{blob.start_hour(), blob.start_age_days(), blob.from_file()};
-  if (start.hour < 0 || start.hour > hour || !(start.age_days >= 0 && start.age_days < 1e8))
+  std::vector<Vitals> vitals;
+  RETURN_IF_ERROR(LoadRecords("vitals", blob, vitals));
+  const auto is_age = [](double days) { return days >= 0 && days < 1e8; };
+  if (vitals.size() != 1 || start.hour < 0 || start.hour > vitals[0].paced_since ||
+      vitals[0].paced_since > hour || !is_age(start.age_days) || !is_age(vitals[0].development) ||
+      !is_age(vitals[0].rooted_to) || vitals[0].pace < 0 || vitals[0].pace > 10) {
     return Damaged("a plant's age");
+  }
   ASSIGN_OR_RETURN(PlantGraph graph, LoadGraph(blob, species->proto().organs_size(),
                                                species->proto().stem_styles_size()));
   auto plant = std::make_shared<Plant>(id, std::move(species), start, std::move(graph), nullptr);
+  plant->vitals_ = vitals[0];
   ASSIGN_OR_RETURN(plant->grower_,
-                   plant->species_->model->Load(blob, plant->AgeAt(hour), plant->graph_));
-  plant->shade_ = blob.shade() > 0 ? Min(blob.shade(), 1) : 0;
+                   plant->species_->model->Load(blob, plant->DevelopmentAt(hour), plant->graph_));
+  ASSIGN_OR_RETURN(plant->roots_, RootSystem::Load(blob));
+  if (plant->roots_ &&
+      std::max(blob.next_part_id(), blob.next_shoot_id()) > rhizomorph::kFirstRootId)
+    return Damaged("a plant's ids");
+  plant->AttachRoots();
   return plant;
 }
 
@@ -35,13 +54,25 @@ void Plant::Save(PlantBlob& blob) const {
   blob.set_start_hour(start_.hour);
   blob.set_start_age_days(start_.age_days);
   blob.set_from_file(start_.from_file);
-  blob.set_shade(shade_);
-  SaveGraph(graph_, blob);
+  SaveRecords("vitals", std::vector{vitals_}, blob);
+  if (roots_) {
+    SaveGraph(ShootGraph(), blob);
+    roots_->Save(blob);
+  } else {
+    SaveGraph(graph_, blob);
+  }
   grower_->Save(blob);
 }
 
+PlantGraph Plant::ShootGraph() const {
+  PlantGraph graph = graph_;
+  if (roots_) RootSystem::Detach(graph);
+  return graph;
+}
+
 size_t Plant::ByteSize() const {
-  size_t bytes = sizeof(*this) + grower_->ByteSize();
+  size_t bytes = sizeof(*this) + grower_->ByteSize() +
+                 (roots_ ? roots_->system().segments.capacity() * sizeof(rhizomorph::Segment) : 0);
   const auto add = [&bytes](std::string_view, const auto& column) {
     bytes += column.capacity() * sizeof(column[0]);
   };
@@ -50,23 +81,41 @@ size_t Plant::ByteSize() const {
   return bytes;
 }
 
-int64_t Plant::HourOfAge(double age) const {
-  if (age == kNever) return std::numeric_limits<int64_t>::max();
-  auto hour = start_.hour + static_cast<int64_t>((age - start_.age_days) * kHoursPerDay) - 1;
-  while (AgeAt(hour) < age) ++hour;
+int64_t Plant::HourOfDevelopment(double days) const {
+  const double hours = (days - vitals_.development) * kHoursPerDay / vitals_.pace;
+  if (vitals_.pace == 0 || hours > 1e12) return std::numeric_limits<int64_t>::max();
+  int64_t hour = vitals_.paced_since + static_cast<int64_t>(std::max(hours - 1, 0.0));
+  while (DevelopmentAt(hour) < days) ++hour;
   return hour;
 }
 
-absl::Status Plant::Grow(int64_t hour, Surroundings around) {
-  constexpr float kVigourInDarkness = 0.2F;
-  around.vigour = Lerp(1, kVigourInDarkness, shade_);
-  return grower_->Advance(AgeAt(hour), graph_, around);
+void Plant::Unsettle() {
+  if (roots_) RootSystem::Detach(graph_);
 }
 
-absl::Status Plant::TakeLight(const LightField& field, size_t index, PartBudget& budget) {
+void Plant::Settle(int64_t hour) {
+  grower_->Settle(DevelopmentAt(hour), graph_);
+  for (size_t row = 0; vitals_.dead != 0 && row < graph_.organs.size(); ++row) {
+    if (graph_.organs.kind[row] == PartKind::kLeaf) graph_.organs.maturity[row] = 2;
+  }
+  AttachRoots();
+}
+
+void Plant::AttachRoots() {
+  if (roots_) roots_->Attach(species_->proto().roots(), species_->root_style, graph_);
+}
+
+absl::Status Plant::Grow(int64_t hour, Surroundings around) {
+  around.vigour = Vigour();
+  return grower_->Advance(DevelopmentAt(hour), graph_, around);
+}
+
+absl::Status Plant::TakeLight(int64_t hour, const LightField& field, size_t index,
+                              Surroundings around) {
   if (const std::optional<Vec3> probe = grower_->ShadeProbe(graph_))
-    shade_ = 1 - field.OpenSky(index, *probe);
-  return grower_->TakeLight(field, index, graph_, budget);
+    vitals_.shade = 1 - field.OpenSky(index, *probe);
+  around.vigour = Vigour();
+  return grower_->TakeLight(field, index, DevelopmentAt(hour), graph_, around);
 }
 
 Removed Plant::Cut(int64_t hour, std::span<const int32_t> node_rows,
@@ -77,13 +126,16 @@ Removed Plant::Cut(int64_t hour, std::span<const int32_t> node_rows,
     if (nodes.kind[row] == PartKind::kStem && nodes.parent[row] != kNoRow)
       stumps.push_back(nodes.id[nodes.parent[row]]);
   }
-  const Removed before{static_cast<uint32_t>(nodes.size()),
-                       static_cast<uint32_t>(graph_.organs.size())};
+  Removed removed{static_cast<uint32_t>(nodes.size()), static_cast<uint32_t>(graph_.organs.size())};
   graph_.Remove(node_rows, organ_rows);
+  removed.nodes -= nodes.size();
+  removed.organs -= graph_.organs.size();
   std::erase_if(stumps, [this](PartId id) { return graph_.FindNode(id) == kNoRow; });
-  grower_->AfterCut(AgeAt(hour), graph_, stumps);
-  return {static_cast<uint32_t>(before.nodes - nodes.size()),
-          static_cast<uint32_t>(before.organs - graph_.organs.size())};
+  if (roots_) roots_->FollowCut(species_->proto().roots(), graph_);
+  Unsettle();
+  grower_->AfterCut(DevelopmentAt(hour), graph_, stumps);
+  Settle(hour);
+  return removed;
 }
 
 absl::StatusOr<std::shared_ptr<Plant>> Plant::WithSpecies(SharedSpecies species,
@@ -92,7 +144,9 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::WithSpecies(SharedSpecies species,
   PlantBlob blob;
   Save(blob);
   ASSIGN_OR_RETURN(std::shared_ptr<Plant> plant, Load(id_, std::move(species), blob, hour));
-  plant->grower_->AfterChange(AgeAt(hour), plant->graph_);
+  plant->Unsettle();
+  plant->grower_->AfterChange(DevelopmentAt(hour), plant->graph_);
+  plant->Settle(hour);
   return plant;
 }
 

@@ -1,10 +1,12 @@
-// One plant of a world: its graph, its grower and its species.
+// One plant of a world: its graph, its grower, its roots and its species.
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "engine/growth/grower.h"
+#include "engine/growth/rhizomorph/root_system.h"
 #include "engine/plant/plant_graph.h"
 #include "engine/world/species_model.h"
 
@@ -18,7 +20,36 @@ struct Removed {
   uint32_t organs = 0;
 };
 
-// Times are the world's, in whole hours.
+// How a plant is faring. Field names are those in the store.
+struct Vitals {
+  // Growers keep time in days of development, which pass at `pace` for each day of the calendar.
+  int64_t paced_since = 0;  // An hour of the world.
+  double development = 0;   // At that hour.
+  float pace = 1;
+  double rooted_to = 0;  // The development up to which the roots have grown.
+
+  float shade = 0;        // The share of the sky that others hide.
+  float soil_vigour = 1;  // What the roots allow the shoot.
+  float greatest_leaf_area = 0;
+  float parched_days = 0;
+  uint8_t dead = 0;
+
+  template <typename Visit>
+  static void Fields(Visit visit) {
+    visit("paced_since", &Vitals::paced_since);
+    visit("development", &Vitals::development);
+    visit("pace", &Vitals::pace);
+    visit("rooted_to", &Vitals::rooted_to);
+    visit("shade", &Vitals::shade);
+    visit("soil_vigour", &Vitals::soil_vigour);
+    visit("greatest_leaf_area", &Vitals::greatest_leaf_area);
+    visit("parched_days", &Vitals::parched_days);
+    visit("dead", &Vitals::dead);
+  }
+};
+
+// Times are the world's, in whole hours. A plant in a world is settled: its graph is up to date and
+// holds its roots. To grow it or build on it, Unsettle it first and Settle it after.
 class Plant {
  public:
   // How a plant joined the world.
@@ -41,36 +72,60 @@ class Plant {
   uint32_t id() const { return id_; }
   const SharedSpecies& species() const { return species_; }
   bool from_file() const { return start_.from_file; }
-  double AgeAt(int64_t hour) const {
-    return start_.age_days + static_cast<double>(hour - start_.hour) / kHoursPerDay;
-  }
+  const Vitals& vitals() const { return vitals_; }
+  // The one value through which soil and shade limit any grower.
+  float Vigour() const;
+  bool has_roots() const { return roots_.has_value(); }
   const PlantGraph& graph() const { return graph_; }
   PlantGraph& graph() { return graph_; }
+  // The graph as its grower knows it: without the roots.
+  PlantGraph ShootGraph() const;
   const Grower& grower() const { return *grower_; }
   Grower& grower() { return *grower_; }
   size_t ByteSize() const;
 
-  // The first hour at which the plant is at least `age` days old; the end of time for kNever.
-  int64_t HourOfAge(double age) const;
-  // Makes the changes of structure that are due by `hour`.
+  double AgeAt(int64_t hour) const {
+    return start_.age_days + static_cast<double>(hour - start_.hour) / kHoursPerDay;
+  }
+  double DevelopmentAt(int64_t hour) const {
+    return vitals_.development +
+           static_cast<double>(hour - vitals_.paced_since) / kHoursPerDay * vitals_.pace;
+  }
+  // The first hour at which it has developed this far, at its present pace; the end of time if
+  // never.
+  int64_t HourOfDevelopment(double days) const;
+
+  void Unsettle();
+  void Settle(int64_t hour);
+
+  // The stages of a step.
+  void FollowWeather(int64_t hour, const Conditions& day);
+  // Grows the roots through the tick that ends at `hour`, and sets the shoot's vigour for the next.
+  absl::StatusOr<std::vector<Draught>> FeelSoil(int64_t hour, const Soil& soil,
+                                                const Conditions& tick, PartBudget& budget);
   absl::Status Grow(int64_t hour, Surroundings around);
   // `index` is the plant's own in `field`.
-  absl::Status TakeLight(const LightField& field, size_t index, PartBudget& budget);
+  absl::Status TakeLight(int64_t hour, const LightField& field, size_t index, Surroundings around);
 
-  // Removes the given rows and all that they bear, and lets the grower respond.
+  // Gives a settled plant its roots. Ones that have already grown have the reserves to treble.
+  void TakeRoot(int64_t hour, rhizomorph::RootSystem roots);
+  // Removes the given rows and all that they bear, and lets the plant respond.
   Removed Cut(int64_t hour, std::span<const int32_t> node_rows,
               std::span<const int32_t> organ_rows);
-
   // This plant under other parameters.
   absl::StatusOr<std::shared_ptr<Plant>> WithSpecies(SharedSpecies species, int64_t hour) const;
 
  private:
+  void SetPace(int64_t hour, float pace);
+  void AttachRoots();
+
   uint32_t id_;
   SharedSpecies species_;
   Start start_;
+  Vitals vitals_;
   PlantGraph graph_;
   std::unique_ptr<Grower> grower_;
-  float shade_ = 0;  // The share of the sky that others hide.
+  std::optional<rhizomorph::RootSystem> roots_;
 };
 
 }  // namespace sapwood

@@ -13,7 +13,11 @@ class XmlInput;
 // same name and overrides.
 class Planter {
  public:
-  explicit Planter(WorldState& world) : world_(world), budget_(world.Budget()) {}
+  // Plants stand on the surface of `soil`, which the world has or is about to get.
+  Planter(WorldState& world, const v1::Soil& soil)
+      : world_(world),
+        budget_(world.Budget()),
+        slope_{static_cast<float>(soil.slope_x()), static_cast<float>(soil.slope_y()), 0} {}
 
   // `planting` has passed Validate.
   absl::Status Add(v1::Planting planting);
@@ -23,12 +27,15 @@ class Planter {
   absl::Status CheckRoomFor(uint64_t plants) const;
   absl::Status Sow(const v1::Planting& planting);
   absl::Status Import(const v1::Planting& planting);
-  absl::Status ImportXml(const v1::Planting& planting);
+  absl::Status ImportXml(XmlInput& input, const v1::Planting& planting);
+  absl::Status ImportRsml(XmlInput& input, const v1::Planting& planting);
+  Vec3 OnSurface(Vec3 position) const { return position + UnitZ() * Dot(slope_, position); }
   absl::StatusOr<std::vector<SharedSpecies>> ReadXmlSpecies(XmlInput& input,
                                                             const v1::Planting& planting);
 
   WorldState& world_;
   PartBudget budget_;
+  Vec3 slope_;
   std::map<std::string, SharedSpecies> found_;
 };
 

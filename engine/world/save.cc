@@ -73,6 +73,7 @@ class Loader {
       ASSIGN_OR_RETURN(state_.own_species.emplace_back(), Species(number));
     }
     if (blobs_.contains("obstacles")) RETURN_IF_ERROR(LoadObstacles());
+    RETURN_IF_ERROR(LoadSoilAndWeather());
     return LoadPlants(world);
   }
 
@@ -84,6 +85,21 @@ class Loader {
     RETURN_IF_ERROR(Parse(blobs_, SpeciesKey(number), blob));
     ASSIGN_OR_RETURN(species, SpeciesModel::Create(blob.species()));
     return species;
+  }
+
+  absl::Status LoadSoilAndWeather() {
+    storage::v1::WeatherBlob weather;
+    RETURN_IF_ERROR(Parse(blobs_, "weather", weather));
+    RETURN_IF_ERROR(Validate(weather));
+    if (weather.start_hour() < 0 || weather.start_hour() > state_.hour())
+      return Damaged("the weather's first day");
+    state_.weather = Weather(weather.weather(), weather.start_hour());
+    if (!blobs_.contains("soil")) return absl::OkStatus();
+    storage::v1::SoilBlob blob;
+    RETURN_IF_ERROR(Parse(blobs_, "soil", blob));
+    ASSIGN_OR_RETURN(Soil soil, Soil::Load(blob));
+    state_.soil = std::make_shared<const Soil>(std::move(soil));
+    return absl::OkStatus();
   }
 
   absl::Status LoadObstacles() {
@@ -155,6 +171,15 @@ WorldBlobs World::Save() const {
     *obstacles.add_obstacles() = *obstacle.shape;
   }
   if (!obstacles.ids().empty()) blobs["obstacles"] = Serialise(obstacles);
+  if (state.soil != nullptr) {
+    storage::v1::SoilBlob soil;
+    state.soil->Save(soil);
+    blobs["soil"] = Serialise(soil);
+  }
+  storage::v1::WeatherBlob weather;
+  *weather.mutable_weather() = state.weather.settings();
+  weather.set_start_hour(state.weather.start_hour());
+  blobs["weather"] = Serialise(weather);
   blobs["world"] = Serialise(world);
   return blobs;
 }

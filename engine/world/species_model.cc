@@ -4,6 +4,7 @@
 #include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/growth/phytomer/phytomer_grower.h"
+#include "engine/growth/rhizomorph/shoot_grower.h"
 #include "engine/growth/tree/tree_grower.h"
 #include "engine/schema/text.h"
 #include "engine/species/overrides.h"
@@ -20,10 +21,13 @@ absl::StatusOr<std::shared_ptr<const GrowthModel>> CreateModel(
     }
     case v1::Species::kTreeModel:
       return tree::TreeModel::Create(species);
+    case v1::Species::kRhizomorphModel:
+      return rhizomorph::ShootModel::Create(species);
     case v1::Species::MODEL_NOT_SET:
       break;
   }
-  return absl::InvalidArgumentError("it needs a phytomer_model or a tree_model");
+  return absl::InvalidArgumentError(
+      "it needs a phytomer_model, a tree_model or a rhizomorph_model");
 }
 
 absl::StatusOr<SharedSpecies> Build(v1::Species species, const Overrides& overrides) {
@@ -35,6 +39,8 @@ absl::StatusOr<SharedSpecies> Build(v1::Species species, const Overrides& overri
   auto built = std::make_shared<SpeciesModel>();
   ASSIGN_OR_RETURN(built->compiled, CompiledSpecies::Compile(std::move(species)));
   ASSIGN_OR_RETURN(built->model, CreateModel(built->compiled));
+  ASSIGN_OR_RETURN(built->root_style,
+                   built->compiled->FindStyle(built->proto().roots().style(), "roots.style"));
   for (const v1::Obstacle& part : built->proto().trellis()) {
     std::vector<std::string> warnings;
     ASSIGN_OR_RETURN(TriangleMesh mesh, Tessellate(part, warnings));

@@ -22,6 +22,7 @@ struct SpeciesModel {
 
   std::shared_ptr<const CompiledSpecies> compiled;
   std::shared_ptr<const GrowthModel> model;
+  int root_style = 0;
   std::vector<ObstacleView> trellis;  // Placed from the plant's base.
 };
 

@@ -53,57 +53,64 @@ class FoliageKeeper {
   std::vector<Seen> seen_;
 };
 
-// One step's working copies of the plants.
+// One step's working copies of the plants and the soil.
 class Stepper {
  public:
   explicit Stepper(const WorldState& world)
       : world_(world), budget_(world.Budget()), plants_(world.plants.size()) {
-    ParallelFor(plants_.size(),
-                [&](size_t i) { plants_[i] = std::make_shared<Plant>(*world.plants[i]); });
+    ParallelFor(plants_.size(), [&](size_t i) {
+      plants_[i] = std::make_shared<Plant>(*world.plants[i]);
+      plants_[i]->Unsettle();
+    });
   }
 
-  // Plants that avoid each other meet every hour. Others go their own ways for a day at a time, or
-  // until one needs the light shared out.
+  // Plants that avoid each other meet every hour. Others go their own ways until midnight, the
+  // soil's next tick, or the hour at which one needs the light shared out.
   int64_t NextMeeting(int64_t hour) const {
-    int64_t next = hour + (world_.avoidance ? 1 : kHoursPerDay);
+    const auto next_multiple = [hour](int64_t hours) { return (hour / hours + 1) * hours; };
+    int64_t next = next_multiple(world_.avoidance ? 1 : kHoursPerDay);
+    if (world_.soil != nullptr)
+      next = std::min(next, next_multiple(world_.soil->settings().tick_hours()));
     for (const auto& plant : plants_)
-      next = std::min(next, plant->HourOfAge(plant->grower().NextNeedForLight()));
+      next = std::min(next, plant->HourOfDevelopment(plant->grower().NextNeedForLight()));
     return std::max(next, hour + 1);
   }
 
-  // The stages of the simulation, up to `hour`.
+  // The stages of the simulation, up to `hour`. Each sets what the others meet in the span after
+  // it.
   absl::Status RunTo(int64_t hour) {
-    FindDuePlants(hour);
-    if (due_.empty()) return absl::OkStatus();
-    RETURN_IF_ERROR(Grow(hour, SenseSurroundings()));
-    return ShareLight(hour);
+    RETURN_IF_ERROR(GrowShoots(hour));
+    RETURN_IF_ERROR(ShareLight(hour));
+    RETURN_IF_ERROR(StepSoilAndRoots(hour));
+    FollowWeather(hour);
+    return absl::OkStatus();
   }
 
-  std::vector<std::shared_ptr<const Plant>> Finish(int64_t hour) {
-    ParallelFor(plants_.size(), [&](size_t i) {
-      plants_[i]->grower().Settle(plants_[i]->AgeAt(hour), plants_[i]->graph());
-    });
-    return {plants_.begin(), plants_.end()};
+  absl::Status Finish(int64_t hour, WorldState& next) {
+    for (const auto& plant : plants_) {
+      if (!plant->has_roots() || plant->graph().next_part_id <= rhizomorph::kFirstRootId) continue;
+      return absl::ResourceExhaustedError(
+          absl::StrCat("plant ", plant->id(), " would use over ", rhizomorph::kFirstRootId,
+                       " ids above ground, the limit for a plant with roots"));
+    }
+    ParallelFor(plants_.size(), [&](size_t i) { plants_[i]->Settle(hour); });
+    next.plants.assign(plants_.begin(), plants_.end());
+    if (soil_ != nullptr) next.soil = soil_;
+    return absl::OkStatus();
   }
 
  private:
-  void FindDuePlants(int64_t hour) {
+  absl::Status GrowShoots(int64_t hour) {
     due_.clear();
     for (const auto& plant : plants_) {
-      if (plant->grower().NextEvent() <= plant->AgeAt(hour)) due_.push_back(plant.get());
+      if (plant->grower().NextEvent() <= plant->DevelopmentAt(hour)) due_.push_back(plant.get());
     }
-  }
-
-  Surroundings SenseSurroundings() {
+    if (due_.empty()) return absl::OkStatus();
     Surroundings around = world_.Around(budget_);
     if (world_.avoidance) {
       around.avoidance = &*world_.avoidance;
       around.foliage = &foliage_.Update(plants_);
     }
-    return around;
-  }
-
-  absl::Status Grow(int64_t hour, const Surroundings& around) {
     return InParallel(due_.size(), [&](size_t i) { return due_[i]->Grow(hour, around); });
   }
 
@@ -113,12 +120,38 @@ class Stepper {
       return absl::OkStatus();
     std::vector<Crown> crowns(plants_.size());
     ParallelFor(plants_.size(), [&](size_t i) {
-      crowns[i] =
-          Crown(plants_[i]->grower().CastShade(plants_[i]->AgeAt(hour), plants_[i]->graph()));
+      crowns[i] = Crown(
+          plants_[i]->grower().CastShade(plants_[i]->DevelopmentAt(hour), plants_[i]->graph()));
     });
     const LightField field(LightSettings(world_.light), std::move(crowns), world_.obstacles);
-    return InParallel(plants_.size(),
-                      [&](size_t i) { return plants_[i]->TakeLight(field, i, budget_); });
+    return InParallel(plants_.size(), [&](size_t i) {
+      return plants_[i]->TakeLight(hour, field, i, world_.Around(budget_));
+    });
+  }
+
+  // Roots all sense the same soil, and only then drink from it, in order.
+  absl::Status StepSoilAndRoots(int64_t hour) {
+    if (world_.soil == nullptr || hour % world_.soil->settings().tick_hours() != 0)
+      return absl::OkStatus();
+    if (soil_ == nullptr) soil_ = std::make_shared<Soil>(*world_.soil);
+    const int64_t hours = soil_->settings().tick_hours();
+    const Conditions conditions = world_.weather.Over(hour - hours, hours);
+    soil_->Step(hours, conditions);
+    std::vector<std::vector<Draught>> draughts(plants_.size());
+    RETURN_IF_ERROR(InParallel(plants_.size(), [&](size_t i) {
+      ASSIGN_OR_RETURN(draughts[i], plants_[i]->FeelSoil(hour, *soil_, conditions, budget_));
+      return absl::OkStatus();
+    }));
+    for (const std::vector<Draught>& of_plant : draughts) {
+      for (const Draught& draught : of_plant) soil_->Take(draught);
+    }
+    return absl::OkStatus();
+  }
+
+  void FollowWeather(int64_t hour) {
+    if (hour % kHoursPerDay != 0) return;
+    const Conditions day = world_.weather.Over(hour, 1);
+    for (const auto& plant : plants_) plant->FollowWeather(hour, day);
   }
 
   const WorldState& world_;
@@ -126,6 +159,7 @@ class Stepper {
   Plants plants_;
   std::vector<Plant*> due_;
   FoliageKeeper foliage_;
+  std::shared_ptr<Soil> soil_;  // Copied at its first tick.
 };
 
 }  // namespace
@@ -147,6 +181,7 @@ absl::Status World::Step(double days) {
 absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping) {
   if (time < now() || time > kEndOfTime)
     return absl::InvalidArgumentError("a step must go forward, and end within ten million days");
+  RETURN_IF_ERROR(state_->weather.CheckCovers(HourAt(time)));
   auto next = std::make_shared<WorldState>(*state_);
   next->now = time;
   int64_t hour = state_->hour();
@@ -158,7 +193,7 @@ absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping) {
       const Nanodays reached = hour * kNanodaysPerDay / kHoursPerDay;
       if (hour < next->hour() && keep_stepping && !keep_stepping(reached)) next->now = reached;
     }
-    next->plants = stepper.Finish(hour);
+    RETURN_IF_ERROR(stepper.Finish(hour, *next));
   }
   state_ = std::move(next);
   return absl::OkStatus();

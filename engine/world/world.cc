@@ -1,5 +1,6 @@
 #include "engine/world/world.h"
 
+#include <deque>
 #include <set>
 
 #include "absl/strings/str_cat.h"
@@ -22,8 +23,10 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
   RETURN_IF_ERROR(state->AddObstacles(scene.obstacles()));
   RETURN_IF_ERROR(state->SetAttractions(scene.attractions()));
   if (scene.has_avoidance()) state->SetAvoidance(scene.avoidance());
-  Planter planter(*state);
+  RETURN_IF_ERROR(state->SetWeather(scene.weather()));
+  Planter planter(*state, scene.soil());
   for (const v1::Planting& planting : scene.plantings()) RETURN_IF_ERROR(planter.Add(planting));
+  RETURN_IF_ERROR(scene.has_soil() ? state->AddSoil(scene.soil()) : state->FitIn(0));
   return World(std::move(state));
 }
 
@@ -48,7 +51,7 @@ SceneView World::View() const {
   }
   for (const auto& plant : state_->plants) {
     view.plants.push_back({plant->id(), plant->species()->compiled->proto, &plant->graph(),
-                           static_cast<float>(plant->AgeAt(state_->hour()))});
+                           static_cast<float>(plant->DevelopmentAt(state_->hour()))});
     for (const ObstacleView& part : plant->species()->trellis) {
       auto mesh = std::make_shared<TriangleMesh>(*part.mesh);
       for (Vec3& vertex : mesh->vertices) vertex += plant->graph().origin;
@@ -60,6 +63,7 @@ SceneView World::View() const {
 
 absl::StatusOr<std::string> World::ToPlantXml(const std::vector<uint32_t>& plant_ids) const {
   std::vector<phytomer::XmlPlant> list;
+  std::deque<PlantGraph> graphs;
   for (const uint32_t id : plant_ids) {
     ASSIGN_OR_RETURN(const size_t index, state_->FindPlant(id));
     const Plant& plant = *state_->plants[index];
@@ -68,13 +72,23 @@ absl::StatusOr<std::string> World::ToPlantXml(const std::vector<uint32_t>& plant
       return absl::FailedPreconditionError(absl::StrCat(
           "plant XML holds only plants of the phytomer model, and plant ", id, " is not one"));
     }
-    list.push_back({grower, &plant.graph(), plant.AgeAt(state_->hour())});
+    list.push_back(
+        {grower, &graphs.emplace_back(plant.ShootGraph()), plant.DevelopmentAt(state_->hour())});
   }
   return phytomer::WritePlantXml(list);
 }
 
+bool World::has_soil() const { return state_->soil != nullptr; }
+
+absl::StatusOr<v1::SoilBlock> World::ReadSoil(const v1::SoilQuery& query) const {
+  RETURN_IF_ERROR(Validate(query));
+  ASSIGN_OR_RETURN(const Soil* soil, state_->FindSoil());
+  return soil->Read(query);
+}
+
 size_t World::ByteSize() const {
-  size_t bytes = sizeof(WorldState);
+  size_t bytes = sizeof(WorldState) + state_->weather.settings().SpaceUsedLong() +
+                 (has_soil() ? state_->soil->ByteSize() : 0);
   std::set<const SpeciesModel*> counted;
   for (const auto& plant : state_->plants) {
     bytes += plant->ByteSize();

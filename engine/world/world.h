@@ -21,6 +21,8 @@ class EditResult;
 class Measures;
 class PlantDetail;
 class Scene;
+class SoilBlock;
+class SoilQuery;
 }  // namespace v1
 
 class Plant;
@@ -68,6 +70,8 @@ class World {
   const std::vector<std::shared_ptr<const Plant>>& plants() const;
   v1::Measures Measure() const;
   absl::StatusOr<v1::PlantDetail> Describe(uint32_t plant_id) const;
+  bool has_soil() const;
+  absl::StatusOr<v1::SoilBlock> ReadSoil(const v1::SoilQuery& query) const;
   // Plant XML of the given plants, which must be of the phytomer model.
   absl::StatusOr<std::string> ToPlantXml(const std::vector<uint32_t>& plant_ids) const;
   // An estimate of the memory held.

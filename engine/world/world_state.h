@@ -18,6 +18,15 @@ inline int64_t HourAt(Nanodays time) { return (time + 10'000) * kHoursPerDay / k
 // Keeps the clock's arithmetic within 64 bits.
 inline constexpr Nanodays kEndOfTime = 10'000'000 * kNanodaysPerDay;
 
+// Names of a plant's random streams. Never renumber.
+enum class PlantStream : uint8_t {
+  kGrowth = 1,
+  kPosition = 2,
+  kGermination = 3,
+  kSpecies = 4,
+  kRoots = 5
+};
+
 struct WorldState {
   Limits limits;
   uint64_t seed = 0;
@@ -31,6 +40,8 @@ struct WorldState {
   google::protobuf::RepeatedPtrField<v1::Attraction> attractions;
   std::vector<Attractor> attractors;  // Made from `attractions`.
   v1::Light light;                    // With its presets.
+  std::shared_ptr<const Soil> soil;   // Null if there is none.
+  Weather weather{{}, 0};
   std::vector<std::string> warnings;
 
   int64_t hour() const { return HourAt(now); }
@@ -45,6 +56,15 @@ struct WorldState {
   absl::Status AddObstacles(const google::protobuf::RepeatedPtrField<v1::Obstacle>& shapes);
   absl::Status SetAttractions(const google::protobuf::RepeatedPtrField<v1::Attraction>& list);
   void SetAvoidance(const v1::Avoidance& settings);
+
+  // ground.cc
+  absl::StatusOr<const Soil*> FindSoil() const;
+  absl::Status AddSoil(v1::Soil settings);
+  absl::Status SetWeather(v1::Weather settings);
+  // Sets the pace of the plants from this index on, and roots them if there is soil or they need
+  // it.
+  absl::Status FitIn(size_t first_plant);
+  Random RootRandom(uint32_t plant_id) const;
 };
 
 }  // namespace sapwood

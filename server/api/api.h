@@ -84,6 +84,9 @@ class Api {
   absl::Status Render(const Call&, const v1::RenderRequest&, const Send<v1::RenderResponse>&);
   absl::Status Generate(const Call&, const v1::GenerateRequest&, const Send<v1::GenerateResponse>&);
 
+  // soil_call.cc
+  absl::Status GetSoil(const Call&, const v1::GetSoilRequest&, const Send<v1::GetSoilResponse>&);
+
   // watch_call.cc
   absl::Status Watch(const Call&, const v1::WatchRequest&, const Send<v1::WatchResponse>&);
 

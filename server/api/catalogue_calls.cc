@@ -37,6 +37,7 @@ absl::Status Api::GetServerInfo(const Call&, const v1::GetServerInfoRequest&,
   limits.set_max_obstacle_triangles(options_.limits.max_obstacle_triangles);
   limits.set_max_triangles(options_.limits.max_triangles);
   limits.set_max_pixels(options_.limits.max_pixels);
+  limits.set_max_soil_cells(options_.limits.max_soil_cells);
   limits.set_max_step_days(options_.limits.max_step_days);
   limits.set_max_request_bytes(options_.max_request_mb << 20);
   limits.set_max_upload_bytes(options_.max_upload_mb << 20);

@@ -120,6 +120,7 @@ class RpcServer::Service final : public v1::SimulationService::Service {
   SAPWOOD_UNARY(Play)
   SAPWOOD_UNARY(Pause)
   SAPWOOD_STREAM(GetPlant)
+  SAPWOOD_STREAM(GetSoil)
   SAPWOOD_STREAM(GetMesh)
   SAPWOOD_STREAM(Export)
   SAPWOOD_STREAM(Render)

@@ -12,6 +12,7 @@ void DescribeWorld(const World& world, v1::Session& session) {
   constexpr int kMostSpeciesNamed = 32;
   session.set_age_days(world.age_days());
   session.set_mature_age_days(world.mature_age_days());
+  session.set_has_soil(world.has_soil());
   *session.mutable_measures() = world.Measure();
   session.clear_species();
   for (const PlantView& plant : world.View().plants) {

@@ -8,7 +8,8 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr std::chrono::milliseconds kContendedSlice{15};
-constexpr std::chrono::milliseconds kProgressInterval{200};
+// Each slice ends by bringing every plant up to date, which for a large tree takes a tenth of this.
+constexpr std::chrono::milliseconds kProgressInterval{400};
 
 }  // namespace
 

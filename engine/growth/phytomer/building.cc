@@ -79,7 +79,7 @@ absl::StatusOr<std::unique_ptr<Grower>> PhytomerModel::Sow(Random random, bool e
   if (rules_->model().has_storage_root() && !growth.state.shoots.empty()) {
     RETURN_IF_ERROR(Charged(growth, [&] { AddStorageRoot(growth, growth.state.shoots[0].id); }));
   }
-  if (grower->IsDormant()) {
+  if (grower->IsDormant(0)) {
     for (Expansion& part : growth.state.expansions) part.start = kNever;  // Until it germinates.
   }
   RETURN_IF_ERROR(grower->Advance(0, graph, around));

@@ -62,6 +62,8 @@ struct Growth {
   Shoot& ShootOf(const Phytomer& phytomer) const { return *FindById(state.shoots, phytomer.shoot); }
   const Phytomer& PhytomerOf(PartId id) const { return *FindById(state.phytomers, id); }
   const TypeRules& TypeOf(const Shoot& shoot) const { return rules.types[shoot.type]; }
+  // The share of their full size that new internodes and leaves reach.
+  float Stunting() const { return 1 - 0.55F * (1 - around->vigour); }
   Solids solids() const {
     return {around->obstacles, rules.model().ground() ? graph.origin.z : -INFINITY};
   }

@@ -41,7 +41,7 @@ Leaflet DrawLeaflet(const Growth& growth, const TypeRules& type, int prototype, 
   Leaflet out{.prototype = place.side != 0 && type.side_leaf != kNone ? type.side_leaf : prototype,
               .variant = static_cast<uint8_t>(dice.random().For(Stream::kVariant).key()),
               .along = place.along,
-              .size = dice(leaf.prototype_scale()),
+              .size = dice(leaf.prototype_scale()) * growth.Stunting(),
               .tilt = TurnY(-dice(leaf.pitch()))};
   if (count == 1) {
     out.spread = TurnZ(dice(leaf.yaw()));
@@ -60,8 +60,9 @@ Leaflet DrawLeaflet(const Growth& growth, const TypeRules& type, int prototype, 
 LeafPlan DrawLeaf(const Growth& growth, const TypeRules& type, int prototype, const Dice& dice) {
   const v1::Petiole& petiole = type.proto->phytomer().petiole();
   const v1::Leaf& leaf = type.proto->phytomer().leaf();
-  LeafPlan plan{.shape = {dice(petiole.length()), dice(petiole.radius()), dice(petiole.curvature()),
-                          dice(petiole.taper()), static_cast<int>(petiole.segments())},
+  LeafPlan plan{.shape = {dice(petiole.length()) * growth.Stunting(), dice(petiole.radius()),
+                          dice(petiole.curvature()), dice(petiole.taper()),
+                          static_cast<int>(petiole.segments())},
                 .face_up = dice(leaf.face_up()),
                 .level = dice(leaf.level())};
   const int count = prototype == kNone ? 0 : dice.Count(leaf.leaves_per_petiole());

@@ -84,7 +84,6 @@ void PhytomerGrower::AfterChange(double age, PlantGraph& graph) {
     if (bud.kind != BudKind::kVegetative && bud.due == kNever && !type.flowers_require_dormancy())
       ScheduleBud(growth, i);
   }
-  Settle(age, graph);
 }
 
 void PhytomerGrower::AddFoliage(PartId first, Foliage& foliage) const {

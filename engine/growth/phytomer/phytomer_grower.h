@@ -20,7 +20,7 @@ class PhytomerGrower : public Grower {
   void AfterCut(double age, PlantGraph& graph, std::span<const PartId> stumps) override;
   void AfterChange(double age, PlantGraph& graph) override;
 
-  bool IsDormant() const override { return memory_.state.season.dormant != 0; }
+  bool IsDormant(double /*age*/) const override { return memory_.state.season.dormant != 0; }
   std::string ShootTypeName(int type) const override { return rules_->types[type].proto->name(); }
   void AddFoliage(PartId first, Foliage& foliage) const override;
   std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const override;

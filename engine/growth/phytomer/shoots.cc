@@ -20,7 +20,8 @@ Plan SizeInternode(const Growth& growth, const Shoot& shoot, const Built* built)
   const Dice dice = growth.NodeDice(shoot, shoot.nodes);
   const float longest = dice(type.internode_length_max());
   Plan plan{};
-  plan.length = Max(longest - shoot.length_loss, Min(longest, dice(type.internode_length_min())));
+  plan.length = Max(longest - shoot.length_loss, Min(longest, dice(type.internode_length_min()))) *
+                growth.Stunting();
   plan.radius =
       dice(type.has_internode_radius_initial() ? type.internode_radius_initial()
                                                : type.phytomer().internode().radius_initial());

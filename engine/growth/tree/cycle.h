@@ -32,6 +32,7 @@ class Flow {
   Flow(const std::vector<Node>& nodes, float xylem_flow)
       : nodes_(nodes), xylem_flow_(xylem_flow), demand_(nodes.size()), rate_(nodes.size()) {}
 
+  // Calls for different nodes may overlap.
   void AddDemand(int32_t node, bool apical, float demand);
   // Sends up from the root as much as was demanded in all.
   void Solve();
@@ -57,7 +58,7 @@ void Resprout(const Traits& traits, std::span<const int32_t> stumps, State& stat
 // shed.cc
 
 // Gives each bud its sugar and its direction to the light, and drops branches that do not pay.
-void FeedAndShed(const Traits& traits, Vec3 origin, LocalLight& light, State& state);
+void FeedAndShed(const Traits& traits, Vec3 origin, const LocalLight& light, State& state);
 // Removes the marked nodes and all that they bear.
 void RemoveNodes(std::vector<uint8_t> gone, State& state);
 

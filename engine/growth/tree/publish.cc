@@ -3,18 +3,16 @@
 #include "engine/growth/tree/calendar.h"
 #include "engine/growth/tree/equations.h"
 #include "engine/growth/tree/tree_grower.h"
+#include "engine/growth/twig_leaf.h"
 
 namespace sapwood::tree {
 namespace {
 
 constexpr float kUnfoldingDays = 25;
 
-Quat FrameOf(const State& state, const Node& node) {
-  return RotationBetween(UnitZ(), state.DirectionOf(node));
-}
-
 // Returns the graph's row for each node, having removed shed stems and added new ones.
-std::vector<int32_t> MatchStems(const Rules& rules, const State& state, PlantGraph& graph) {
+std::vector<int32_t> MatchStems(const Rules& rules, const State& state,
+                                std::span<const Quat> frames, PlantGraph& graph) {
   graph.organs = {};
   std::vector<int32_t> shed;
   size_t known = 0;
@@ -32,6 +30,8 @@ std::vector<int32_t> MatchStems(const Rules& rules, const State& state, PlantGra
   for (size_t row = 0; row < graph.nodes.size(); ++row) {
     if (graph.nodes.kind[row] == PartKind::kStem) rows.push_back(row);
   }
+  Nodes::Columns(graph.nodes,
+                 [&state](std::string_view, auto& column) { column.reserve(state.nodes.size()); });
   // The ids were set aside as the nodes grew.
   const PartId next_part_id = graph.next_part_id;
   const ShootId next_shoot_id = graph.next_shoot_id;
@@ -46,8 +46,7 @@ std::vector<int32_t> MatchStems(const Rules& rules, const State& state, PlantGra
          .continues = node.continues != 0,
          .style = static_cast<uint8_t>(rules.style),
          .birth_day = static_cast<float>(Budburst(node.year)),
-         .rotation = Inverse(at_base ? Quat{} : FrameOf(state, state.nodes[node.parent])) *
-                     FrameOf(state, node)}));
+         .rotation = Inverse(at_base ? Quat{} : frames[node.parent]) * frames[rows.size()]}));
   }
   graph.next_part_id = next_part_id;
   graph.next_shoot_id = next_shoot_id;
@@ -72,39 +71,30 @@ class LeafPlacer {
                       : Clamp((age - Budburst(state.trunk.year)) / kUnfoldingDays, 0.01F, 1)),
         autumn_(foliage_.evergreen() ? 0 : Autumn(state.trunk.year, age)) {}
 
-  void Add(const Node& node, int32_t row, PlantGraph& graph) const {
-    if (node.age >= foliage_.years() || node.stripped != 0 ||
-        node.id / 2 % foliage_.node_interval() != 0)
-      return;
-    const Dice dice(rules_.species->numbers,
-                    Random::FromKey(state_.trunk.key).For(~uint64_t{node.id}), state_.trunk.year);
-    if (autumn_ > dice.random().For(0).Uniform(0.7F, 0.999F)) return;
+  bool Bears(const Node& node) const {
+    return node.age < foliage_.years() && node.stripped == 0 &&
+           node.id / 2 % foliage_.node_interval() == 0 &&
+           (autumn_ == 0 || autumn_ <= DiceOf(node).random().For(0).Uniform(0.7F, 0.999F));
+  }
 
-    const Quat frame = FrameOf(state_, node);
-    Quat leaf = frame * AxisAngle(UnitZ(), dice.random().For(1).Uniform(0, 2 * kPi)) *
-                AxisAngle(UnitY(), Radians(dice(foliage_.pitch()) - 90));
-    // Rolling about its own axis keeps a needle spray on its twig.
-    const Vec3 up = Inverse(leaf) * UnitZ();
-    leaf = leaf * AxisAngle(UnitX(), dice(foliage_.level()) * atan2f(-up.y, up.z));
-    const Vec3 axis = leaf * UnitX();
-    leaf = RotationBetween(axis, Turn(axis, -UnitZ(), dice(foliage_.droop()))) * leaf;
-
-    const float grown = Min(Grown(state_, node, extension_), unfolded_);
+  NewOrgan LeafOf(const Node& node, Quat frame) const {
+    const Dice dice = DiceOf(node);
     const bool is_new = !foliage_.evergreen() || node.year == state_.trunk.year;
-    graph.next_part_id = node.id + 1;
-    graph.AddOrgan(
-        {.node = row,
-         .prototype = static_cast<uint8_t>(*rules_.leaf),
-         .variant = static_cast<uint8_t>(dice.random().key()),
-         .birth_day = static_cast<float>(Budburst(is_new ? state_.trunk.year : node.year)),
-         .attach = 0.5F,
-         .rotation = Normalized(Inverse(frame) * leaf),
-         .scale = dice(foliage_.prototype_scale()) * grown,
-         .maturity =
-             (is_new ? extension_ : 1) + Min(1, autumn_ * dice.random().For(2).Uniform(1, 1.8F))});
+    NewOrgan leaf = TwigLeaf(foliage_, dice, frame);
+    leaf.prototype = *rules_.leaf;
+    leaf.birth_day = Budburst(is_new ? state_.trunk.year : node.year);
+    leaf.scale *= Min(Grown(state_, node, extension_), unfolded_);
+    leaf.maturity =
+        (is_new ? extension_ : 1) + Min(1, autumn_ * dice.random().For(2).Uniform(1, 1.8F));
+    return leaf;
   }
 
  private:
+  Dice DiceOf(const Node& node) const {
+    return {rules_.species->numbers, Random::FromKey(state_.trunk.key).For(~uint64_t{node.id}),
+            static_cast<int>(state_.trunk.year)};
+  }
+
   const Rules& rules_;
   const State& state_;
   const v1::TreeFoliage& foliage_;
@@ -113,30 +103,55 @@ class LeafPlacer {
   float autumn_;
 };
 
+template <typename Body>
+void ForEachIndex(size_t count, const Body& body) {
+  ParallelRanges(count, 4096, [&body](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) body(i);
+  });
+}
+
+void AddLeaves(const LeafPlacer& placer, const State& state, std::span<const Quat> frames,
+               std::span<const int32_t> rows, PlantGraph& graph) {
+  std::vector<size_t> bearers;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (placer.Bears(state.nodes[i])) bearers.push_back(i);
+  }
+  std::vector<NewOrgan> leaves(bearers.size());
+  ForEachIndex(leaves.size(), [&](size_t i) {
+    leaves[i] = placer.LeafOf(state.nodes[bearers[i]], frames[bearers[i]]);
+  });
+  Organs::Columns(graph.organs,
+                  [&leaves](std::string_view, auto& column) { column.reserve(leaves.size()); });
+  const PartId next_part_id = graph.next_part_id;
+  for (size_t i = 0; i < leaves.size(); ++i) {
+    leaves[i].node = rows[bearers[i]];
+    graph.next_part_id = state.nodes[bearers[i]].id + 1;
+    graph.AddOrgan(leaves[i]);
+  }
+  graph.next_part_id = next_part_id;
+}
+
 }  // namespace
 
 void Publish(const Rules& rules, const State& state, double age, PlantGraph& graph) {
-  const std::vector<int32_t> rows = MatchStems(rules, state, graph);
+  std::vector<Quat> frames(state.nodes.size());
+  ForEachIndex(frames.size(), [&](size_t i) {
+    frames[i] = RotationBetween(UnitZ(), state.DirectionOf(state.nodes[i]));
+  });
+  const std::vector<int32_t> rows = MatchStems(rules, state, frames, graph);
   const Traits traits(*rules.species, state.trunk);
   const float extension = Extension(state.trunk.year, age);
-  ParallelRanges(rows.size(), 8192, [&](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) {
-      const Node& node = state.nodes[i];
-      graph.nodes.length[rows[i]] =
-          Length(node.tip - state.BaseOf(node)) * Grown(state, node, extension);
-      graph.nodes.radius[rows[i]] =
-          PipeDiameter(Max(node.made - node.gained * (1 - extension), 0.05F),
-                       traits.initial_diameter, traits.girth_exponent) /
-          2;
-    }
+  ForEachIndex(rows.size(), [&](size_t i) {
+    const Node& node = state.nodes[i];
+    graph.nodes.length[rows[i]] =
+        Length(node.tip - state.BaseOf(node)) * Grown(state, node, extension);
+    graph.nodes.radius[rows[i]] =
+        PipeDiameter(Max(node.made - node.gained * (1 - extension), 0.05F), traits.initial_diameter,
+                     traits.girth_exponent) /
+        2;
   });
-  if (rules.leaf) {
-    const PartId next_part_id = graph.next_part_id;
-    const LeafPlacer leaves(rules, state, age);
-    for (size_t i = 0; i < rows.size(); ++i) leaves.Add(state.nodes[i], rows[i], graph);
-    graph.next_part_id = next_part_id;
-  }
   graph.PoseAtRest();
+  if (rules.leaf) AddLeaves(LeafPlacer(rules, state, age), state, frames, rows, graph);
 }
 
 }  // namespace sapwood::tree

@@ -1,9 +1,12 @@
 // Light, sugar and shedding.
+#include "engine/core/executor.h"
 #include "engine/growth/tree/cycle.h"
 #include "engine/growth/tree/equations.h"
 
 namespace sapwood::tree {
 namespace {
+
+constexpr size_t kGrain = 4096;
 
 // The height below which a tree keeps no foliage. It rises with a young tree, and away from the
 // trunk, and each axis has its own, so that the underside of the crown is ragged and rounded.
@@ -35,7 +38,7 @@ class CrownBase {
 
 }  // namespace
 
-void FeedAndShed(const Traits& traits, Vec3 origin, LocalLight& light, State& state) {
+void FeedAndShed(const Traits& traits, Vec3 origin, const LocalLight& light, State& state) {
   const std::vector<Node>& nodes = state.nodes;
   const CrownBase crown_base(traits, state);
   const auto light_at = [&](int32_t row) {
@@ -45,11 +48,13 @@ void FeedAndShed(const Traits& traits, Vec3 origin, LocalLight& light, State& st
   // Every bud of a young node transpires, asleep or not. `sugar` starts as that light.
   std::vector<float> sugar(nodes.size());
   Flow flow(nodes, traits.xylem_flow);
-  for (size_t row = 0; row < nodes.size(); ++row) {
-    if (nodes[row].age != 0) continue;
-    sugar[row] = traits.leaf_number * light_at(row);
-    flow.AddDemand(row, /*apical=*/false, sugar[row]);
-  }
+  ParallelRanges(nodes.size(), kGrain, [&](size_t begin, size_t end) {
+    for (size_t row = begin; row < end; ++row) {
+      if (nodes[row].age != 0) continue;
+      sugar[row] = traits.leaf_number * light_at(row);
+      flow.AddDemand(row, /*apical=*/false, sugar[row]);
+    }
+  });
   // The others that are awake: apices, and buds that pruning woke on old wood.
   const auto counts_apart = [&nodes](const Bud& bud) {
     return bud.apical != 0 || nodes[bud.node].age != 0;
@@ -82,10 +87,12 @@ void FeedAndShed(const Traits& traits, Vec3 origin, LocalLight& light, State& st
                  crown_base.Drops(node, nodes[node.parent].tip.z));
   }
   RemoveNodes(std::move(gone), state);
-  for (Bud& bud : state.buds) {
-    if (bud.node != kNoRow && bud.sugar * traits.node_number >= 1)
-      bud.light = light.Direction(origin + nodes[bud.node].tip);
-  }
+  ParallelRanges(state.buds.size(), kGrain, [&](size_t begin, size_t end) {
+    for (Bud& bud : std::span(state.buds).subspan(begin, end - begin)) {
+      if (bud.node != kNoRow && bud.sugar * traits.node_number >= 1)
+        bud.light = light.Direction(origin + nodes[bud.node].tip);
+    }
+  });
 }
 
 void RemoveNodes(std::vector<uint8_t> gone, State& state) {

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "absl/container/inlined_vector.h"
+#include "engine/core/executor.h"
 #include "engine/core/status_macros.h"
 #include "engine/environment/solids.h"
 #include "engine/growth/tree/cycle.h"
@@ -10,6 +11,7 @@
 namespace sapwood::tree {
 namespace {
 
+constexpr size_t kBudsPerBatch = 512;
 constexpr float kShortestInternode = 0.002F;
 // The trunk would topple under the tropism of a branch; it turns this far to the vertical instead.
 constexpr float kTrunkRighting = 0.3F;
@@ -30,20 +32,28 @@ struct Spin {
   float cosine, sine;
 };
 
+// What a run of buds has grown. Its rows count on from the tree's last, and it has no ids yet.
+struct Batch {
+  std::vector<Node> nodes;
+  std::vector<Bud> buds;
+};
+
 class Sprouter {
  public:
-  Sprouter(const Traits& traits, State& state, PlantGraph& graph, const Obstacles& obstacles)
+  Sprouter(const Traits& traits, const State& state, Vec3 origin, const Obstacles& obstacles,
+           Batch& batch)
       : traits_(traits),
         state_(state),
-        graph_(graph),
-        solids_(obstacles, graph.origin.z),
+        origin_(origin),
+        batch_(batch),
+        solids_(obstacles, origin.z),
         has_obstacles_(!obstacles.list().empty()),
         divergence_(traits.divergence_angle),
         whorl_(2 * kPi / traits.leaf_number),
         branching_(traits.branching_angle),
         gravity_{sinf((1 - traits.gravitropism) * kPi), 0, cosf((1 - traits.gravitropism) * kPi)} {}
 
-  // `water` is a share of a full supply. New buds go to the end of the state's.
+  // `water` is a share of a full supply.
   void Grow(const Bud& bud, float water) {
     const float activity = traits_.node_number * bud.sugar;
     // Equation 8.
@@ -73,21 +83,21 @@ class Sprouter {
     return count;
   }
 
-  // The first node of a bud's shoot, but for its id and its tip.
+  const Node& NodeAt(size_t row) const {
+    return row < state_.nodes.size() ? state_.nodes[row] : batch_.nodes[row - state_.nodes.size()];
+  }
+
+  // The first node of a bud's shoot, but for its tip.
   Node FirstNode(const Bud& bud) const {
     Node node{.parent = bud.node,
-              .shoot = graph_.next_shoot_id,
-              .made = 0,
+
               .year = static_cast<uint16_t>(state_.trunk.year),
               .phase = static_cast<uint8_t>(bud.key >> 56)};
     if (bud.node == kNoRow) return node;
-    const Node& parent = state_.nodes[bud.node];
+    const Node& parent = NodeAt(bud.node);
     node.continues = bud.apical;
     node.order = bud.apical != 0 ? parent.order : std::min(parent.order + 1, 255);
-    if (bud.apical != 0) {
-      node.shoot = parent.shoot;
-      node.phase = parent.phase;
-    }
+    if (bud.apical != 0) node.phase = parent.phase;
     return node;
   }
 
@@ -102,7 +112,7 @@ class Sprouter {
     direction = Normalized(direction + Jitter(apex.key) * traits_.wander);
     if (has_obstacles_ || start.z < 5 * length) {
       const std::optional<Vec3> clear =
-          solids_.Steer(graph_.origin + start, direction, length, 0.5F * length, /*look_ahead=*/4);
+          solids_.Steer(origin_ + start, direction, length, 0.5F * length, /*look_ahead=*/4);
       if (!clear) return false;
       direction = *clear;
     }
@@ -117,24 +127,22 @@ class Sprouter {
     Candidates candidates;
     const float nodes_expected = activity;
     int place = 0;
-    for (bool first = true; activity >= 1; first = false) {
-      const Vec3 start = state_.BaseOf(node);
+    while (activity >= 1) {
+      const Vec3 start = node.parent == kNoRow ? Vec3{} : NodeAt(node.parent).tip;
       apex.key = Random::FromKey(apex.key).For(0).key();
       if (!Aim(apex, node, start, length)) return WakeBuds(candidates, place);
-      if (first && node.continues == 0) ++graph_.next_shoot_id;
-      node.id = graph_.next_part_id;
-      graph_.next_part_id += 2;
+
       node.tip = start + apex.direction * length;
       node.place = static_cast<uint8_t>(255 * place++ / nodes_expected);
-      apex.node = static_cast<int32_t>(state_.nodes.size());
-      state_.nodes.push_back(node);
+      apex.node = static_cast<int32_t>(state_.nodes.size() + batch_.nodes.size());
+      batch_.nodes.push_back(node);
       AddLaterals(apex, Spend(activity), length, place, candidates);
       node.parent = apex.node;
       node.continues = 1;
     }
     WakeBuds(candidates, place);
     apex.apical = 1;
-    if (node.order == 0 || traits_.acrotony >= 1.0F / 3) state_.buds.push_back(apex);
+    if (node.order == 0 || traits_.acrotony >= 1.0F / 3) batch_.buds.push_back(apex);
   }
 
   // Laterals with activity enough reiterate at once; the rest may wake next year.
@@ -169,12 +177,13 @@ class Sprouter {
           return std::pair(a.sort_value, a.bud.key) < std::pair(b.sort_value, b.bud.key);
         });
     for (auto candidate = candidates.begin(); candidate != waking; ++candidate)
-      state_.buds.push_back(candidate->bud);
+      batch_.buds.push_back(candidate->bud);
   }
 
   const Traits& traits_;
-  State& state_;
-  PlantGraph& graph_;
+  const State& state_;
+  Vec3 origin_;
+  Batch& batch_;
   Solids solids_;
   bool has_obstacles_;
   Spin divergence_, whorl_, branching_;
@@ -194,6 +203,21 @@ std::vector<float> ShareWater(const Traits& traits, const State& state) {
     return demand(bud) * flow.Supply(bud.node, bud.apical != 0);
   });
   return flows;
+}
+
+// `first_new` is the row from which the batch counted.
+void Append(const Batch& batch, int32_t first_new, State& state, PlantGraph& graph) {
+  const int32_t shift = static_cast<int32_t>(state.nodes.size()) - first_new;
+  for (Node node : batch.nodes) {
+    if (node.parent >= first_new) node.parent += shift;
+    node.id = std::exchange(graph.next_part_id, graph.next_part_id + 2);
+    node.shoot = node.continues != 0 ? state.nodes[node.parent].shoot : graph.next_shoot_id++;
+    state.nodes.push_back(node);
+  }
+  for (Bud bud : batch.buds) {
+    if (bud.node >= first_new) bud.node += shift;
+    state.buds.push_back(bud);
+  }
 }
 
 void Thicken(State& state, size_t first_new) {
@@ -225,21 +249,32 @@ absl::Status Sprout(const Traits& traits, State& state, PlantGraph& graph,
     node.stripped = 0;
   }
 
-  const size_t first_new = state.nodes.size();
-  const std::vector<Bud> buds = std::exchange(state.buds, {});
-  state.buds.reserve(3 * buds.size());
-  Sprouter sprouter(traits, state, graph, around.obstacles);
-  for (size_t i = 0; i < buds.size(); ++i) {
-    const Bud& bud = buds[i];
-    const bool awake = bud.node == kNoRow || wakes[state.nodes[bud.node].phase];
-    if (awake && flows[i] > 0) {
-      const size_t nodes_before = state.nodes.size();
-      sprouter.Grow(bud, RelativeWater(flows[i], best_flow));
-      RETURN_IF_ERROR(around.budget.Take(state.nodes.size() - nodes_before));
-    } else if (!awake || bud.apical != 0) {
-      state.buds.push_back(bud);
+  std::vector<Batch> batches((state.buds.size() + kBudsPerBatch - 1) / kBudsPerBatch);
+  std::vector<absl::Status> results(batches.size());
+  ParallelFor(batches.size(), [&](size_t index) {
+    results[index] = around.budget.Take(1);  // Once it is spent, the rest need not be made.
+    if (!results[index].ok()) return;
+    Batch& batch = batches[index];
+    batch.nodes.reserve(4 * kBudsPerBatch);
+    batch.buds.reserve(3 * kBudsPerBatch);
+    Sprouter sprouter(traits, state, graph.origin, around.obstacles, batch);
+    for (size_t i = index * kBudsPerBatch; i < std::min((index + 1) * kBudsPerBatch, flows.size());
+         ++i) {
+      const Bud& bud = state.buds[i];
+      const bool awake = bud.node == kNoRow || wakes[state.nodes[bud.node].phase];
+      if (awake && flows[i] > 0) {
+        sprouter.Grow(bud, RelativeWater(flows[i], best_flow) * around.vigour);
+      } else if (!awake || bud.apical != 0) {
+        batch.buds.push_back(bud);
+      }
     }
-  }
+    results[index] = around.budget.Take(std::ssize(batch.nodes) - 1);
+  });
+  for (const absl::Status& result : results) RETURN_IF_ERROR(result);
+
+  const auto first_new = static_cast<int32_t>(state.nodes.size());
+  state.buds.clear();
+  for (const Batch& batch : batches) Append(batch, first_new, state, graph);
   Thicken(state, first_new);
   return absl::OkStatus();
 }

@@ -1,6 +1,7 @@
 #include "engine/growth/tree/tree_grower.h"
 
 #include "engine/growth/tree/calendar.h"
+#include "engine/growth/twig_leaf.h"
 #include "engine/plant/table.h"
 
 namespace sapwood::tree {
@@ -85,33 +86,38 @@ absl::Status TreeGrower::Advance(double age, PlantGraph& graph, const Surroundin
 std::vector<ShadeSource> TreeGrower::CastShade(double /*age*/, const PlantGraph& graph) const {
   const float weight = Traits(*rules_->species, state_.trunk).shade;
   std::vector<ShadeSource> sources;
+  sources.reserve(state_.nodes.size());
   for (const Node& node : state_.nodes) {
     if (node.age == 0) sources.push_back({graph.origin + node.tip, weight});
   }
   return sources;
 }
 
-absl::Status TreeGrower::TakeLight(const LightField& field, size_t plant, const PlantGraph& graph,
-                                   PartBudget& budget) {
+absl::Status TreeGrower::TakeLight(const LightField& field, size_t plant, double /*age*/,
+                                   const PlantGraph& graph, const Surroundings& around) {
   if (std::exchange(state_.trunk.awaits_light, 0) == 0 || state_.nodes.empty())
     return absl::OkStatus();
-  Box bounds;
-  for (const Node& node : state_.nodes) bounds.Add(node.tip);
-  ASSIGN_OR_RETURN(LocalLight light,
-                   field.Around(plant, {graph.origin + bounds.low, graph.origin + bounds.high}));
+  std::vector<Vec3> points;
+  points.reserve(state_.nodes.size());
+  for (const Node& node : state_.nodes) {
+    if (node.age == 0) points.push_back(graph.origin + node.tip);
+  }
+  for (const Bud& bud : state_.buds) {
+    if (bud.node != kNoRow && state_.nodes[bud.node].age != 0)
+      points.push_back(graph.origin + state_.nodes[bud.node].tip);
+  }
+  if (points.empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const LocalLight light, field.Around(plant, points));
   const auto before = std::ssize(state_.nodes);
   FeedAndShed(Traits(*rules_->species, state_.trunk), graph.origin, light, state_);
-  return budget.Take(std::ssize(state_.nodes) - before);
+  return around.budget.Take(std::ssize(state_.nodes) - before);
 }
 
-void TreeGrower::Settle(double age, PlantGraph& graph) {
-  settled_age_ = age;
-  Publish(*rules_, state_, age, graph);
-}
+void TreeGrower::Settle(double age, PlantGraph& graph) { Publish(*rules_, state_, age, graph); }
 
-bool TreeGrower::IsDormant() const { return settled_age_ >= LeafFall(state_.trunk.year); }
+bool TreeGrower::IsDormant(double age) const { return age >= LeafFall(state_.trunk.year); }
 
-void TreeGrower::AfterCut(double age, PlantGraph& graph, std::span<const PartId> stumps) {
+void TreeGrower::AfterCut(double /*age*/, PlantGraph& graph, std::span<const PartId> stumps) {
   std::vector<uint8_t> gone(state_.nodes.size());
   for (size_t i = 0; i < gone.size(); ++i) {
     Node& node = state_.nodes[i];
@@ -124,7 +130,6 @@ void TreeGrower::AfterCut(double age, PlantGraph& graph, std::span<const PartId>
     return std::ranges::lower_bound(state_.nodes, id, {}, &Node::id) - state_.nodes.begin();
   });
   Resprout(Traits(*rules_->species, state_.trunk), rows, state_);
-  Settle(age, graph);
 }
 
 void TreeGrower::Save(PlantBlob& blob) const {
@@ -136,30 +141,22 @@ void TreeGrower::Save(PlantBlob& blob) const {
 absl::StatusOr<std::shared_ptr<const GrowthModel>> TreeModel::Create(
     std::shared_ptr<const CompiledSpecies> species) {
   Rules rules{std::move(species)};
-  if (rules.model().has_style()) {
-    ASSIGN_OR_RETURN(rules.style,
-                     rules.species->FindStyle(rules.model().style(), "tree_model.style"));
-  }
-  if (!rules.model().foliage().prototype().empty()) {
-    ASSIGN_OR_RETURN(rules.leaf, rules.species->FindOrgan(rules.model().foliage().prototype(),
-                                                          "foliage.prototype"));
-  }
+  ASSIGN_OR_RETURN(std::tie(rules.style, rules.leaf),
+                   FindWoodAndLeaf(*rules.species, rules.model().style(), rules.model().foliage()));
   return std::make_shared<const TreeModel>(std::make_shared<const Rules>(std::move(rules)));
 }
 
 absl::StatusOr<std::unique_ptr<Grower>> TreeModel::Sow(Random random, bool empty,
                                                        PlantGraph& /*graph*/,
                                                        const Surroundings& /*around*/) const {
-  if (empty)
-    return absl::InvalidArgumentError(
-        "a tree cannot be planted empty: only plants of the phytomer model are built by hand");
+  if (empty) return NotByHand();
   const float turn = random.For(0).Uniform(0, 2 * kPi);
   const Bud seed{.apical = 1, .key = random.For(1).key(), .side = {cosf(turn), sinf(turn), 0}};
-  return std::make_unique<TreeGrower>(rules_, State{.trunk = {.key = random.key()}, .buds = {seed}},
-                                      0);
+  return std::make_unique<TreeGrower>(rules_,
+                                      State{.trunk = {.key = random.key()}, .buds = {seed}});
 }
 
-absl::StatusOr<std::unique_ptr<Grower>> TreeModel::Load(const PlantBlob& blob, double age,
+absl::StatusOr<std::unique_ptr<Grower>> TreeModel::Load(const PlantBlob& blob, double /*age*/,
                                                         const PlantGraph& graph) const {
   State state;
   std::vector<Trunk> trunk;
@@ -171,7 +168,7 @@ absl::StatusOr<std::unique_ptr<Grower>> TreeModel::Load(const PlantBlob& blob, d
   state.trunk = trunk[0];
   if (!Matches(state, graph) || !(state.trunk.activity <= kLastYear))
     return Damaged("a tree's nodes and buds do not match its graph");
-  return std::make_unique<TreeGrower>(rules_, std::move(state), age);
+  return std::make_unique<TreeGrower>(rules_, std::move(state));
 }
 
 }  // namespace sapwood::tree

@@ -19,8 +19,8 @@ void Publish(const Rules& rules, const State& state, double age, PlantGraph& gra
 
 class TreeGrower : public Grower {
  public:
-  TreeGrower(std::shared_ptr<const Rules> rules, State state, double age)
-      : rules_(std::move(rules)), state_(std::move(state)), settled_age_(age) {}
+  TreeGrower(std::shared_ptr<const Rules> rules, State state)
+      : rules_(std::move(rules)), state_(std::move(state)) {}
 
   std::unique_ptr<Grower> Clone() const override { return std::make_unique<TreeGrower>(*this); }
   void Save(storage::v1::PlantBlob& blob) const override;
@@ -32,21 +32,19 @@ class TreeGrower : public Grower {
   absl::Status Advance(double age, PlantGraph& graph, const Surroundings& around) override;
   void Settle(double age, PlantGraph& graph) override;
   void AfterCut(double age, PlantGraph& graph, std::span<const PartId> stumps) override;
-  void AfterChange(double age, PlantGraph& graph) override { Settle(age, graph); }
 
-  bool IsDormant() const override;
+  bool IsDormant(double age) const override;
   std::string ShootTypeName(int type) const override { return type == 0 ? "trunk" : "branch"; }
 
   double NextNeedForLight() const override { return NextEvent(); }
   bool AwaitsLight() const override { return state_.trunk.awaits_light != 0; }
   std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const override;
-  absl::Status TakeLight(const LightField& field, size_t plant, const PlantGraph& graph,
-                         PartBudget& budget) override;
+  absl::Status TakeLight(const LightField& field, size_t plant, double age, const PlantGraph& graph,
+                         const Surroundings& around) override;
 
  private:
   std::shared_ptr<const Rules> rules_;
   State state_;
-  double settled_age_;
 };
 
 class TreeModel : public GrowthModel {

@@ -201,6 +201,8 @@ std::vector<Case> BloomCases() {
        Flowering(), 50, Of(kFruit, 0, Scale), 0.07},
       {"Inflorescence.fruit_prototype", "inflorescence.fruit_prototype=narrow", Flowering(), 18,
        Of(kFruit, 0, Prototype), 1},
+      {"Inflorescence.fruit_initial_scale", "inflorescence.fruit_initial_scale=0.7", Flowering(),
+       17, Of(kFruit, 0, Scale), 0.028},
       {"Inflorescence.fruit_gravity_factor", "inflorescence.fruit_gravity_factor=0.5", Flowering(),
        18, Of(kFruit, 0, AxisRise), -45, 1e-2},
   };

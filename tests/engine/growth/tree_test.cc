@@ -172,7 +172,7 @@ TEST(TreeTest, ShadowsEqualEquationOneSummedDirectly) {
   for (size_t i = 0; i < sources.size(); ++i) sources[i] = {anywhere(Random(i)), 9};
   const Obstacles none;
   const LightField field(LightSettings(settings), {Crown(sources)}, none);
-  LocalLight light = field.Around(0, {{-3, -3, 0}, {3, 3, 6}}).value();
+  const LocalLight light = field.Around(0, std::vector<Vec3>{{-3, -3, 0}, {3, 3, 6}}).value();
   for (int i = 0; i < 200; ++i) {
     const Vec3 point = anywhere(Random(1000 + i));
     double shadow = 0;

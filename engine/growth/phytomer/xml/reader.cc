@@ -282,7 +282,8 @@ absl::Status AssumeSeason(PhytomerGrower& grower, Growth& growth, Element instan
   RETURN_IF_ERROR(grower.Advance(growth.now, growth.graph, *growth.around));
   const bool in_leaf =
       instance.find_node([](Element element) { return XmlInput::Is(element, "leaf"); });
-  if (grower.IsDormant() && in_leaf && !growth.rules.phenology().evergreen()) OnSeasonTurn(growth);
+  if (grower.IsDormant(growth.now) && in_leaf && !growth.rules.phenology().evergreen())
+    OnSeasonTurn(growth);
   return absl::OkStatus();
 }
 

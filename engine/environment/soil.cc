@@ -1,0 +1,203 @@
+#include "engine/environment/soil.h"
+
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
+#include "engine/environment/soil_flow.h"
+
+namespace sapwood {
+namespace {
+
+// Of one tick, which cannot be cut short: some seconds of work.
+constexpr double kMaxUpdatesPerTick = 4e9;
+
+absl::Status Missed() {
+  return absl::InvalidArgumentError("the region holds no soil that water can enter");
+}
+
+}  // namespace
+
+Soil::Soil(v1::Soil settings, SoilGrid grid)
+    : settings_(std::make_shared<const v1::Soil>(std::move(settings))),
+      grid_(std::make_shared<const SoilGrid>(std::move(grid))),
+      water_(grid_->size()),
+      nutrients_(grid_->fertility) {}
+
+absl::Status Soil::CheckWork() const {
+  const double updates = settings_->tick_hours() * settings_->pace() / grid_->stable_hours *
+                         std::max<double>(grid_->size(), 1000);
+  if (updates <= kMaxUpdatesPerTick) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "one tick of this soil would take ", updates, " cell updates; the limit is ",
+      kMaxUpdatesPerTick, ". Raise cell_size_m, or lower tick_hours, pace or permeability"));
+}
+
+absl::StatusOr<Soil> Soil::Create(const v1::Soil& settings, std::span<const Vec3> plants,
+                                  Random random, const Limits& limits) {
+  ASSIGN_OR_RETURN(SoilGrid built,
+                   SoilGrid::Build(settings, plants, random, limits.max_soil_cells));
+  Soil soil(settings, std::move(built));
+  RETURN_IF_ERROR(soil.CheckWork());
+  const SoilGrid& grid = soil.grid();
+  for (size_t cell = 0; cell < grid.size(); ++cell) {
+    if (grid.IsOpen(cell))
+      soil.water_[cell] = Min(settings.moisture() * grid.field_capacity[cell], grid.capacity[cell]);
+  }
+  const v1::SoilBalance start = soil.Balance();
+  soil.books_.set_water_at_start(start.water());
+  soil.books_.set_nutrients_at_start(start.nutrients());
+  return soil;
+}
+
+v1::SoilBalance Soil::Balance() const {
+  v1::SoilBalance balance = books_;
+  balance.set_water(std::accumulate(water_.begin(), water_.end(), 0.0) * litres_per_cell());
+  balance.set_nutrients(std::accumulate(nutrients_.begin(), nutrients_.end(), 0.0) *
+                        grid_->cell_volume());
+  return balance;
+}
+
+Soil::Sample Soil::SampleAt(size_t cell, Vec3 point) const {
+  const SoilGrid& grid = *grid_;
+  // A closed neighbour counts as the same as this cell, so that rock and air neither draw nor
+  // repel.
+  const auto gradient = [&](auto value) {
+    const auto along = [&](size_t stride) {
+      return value(grid.IsOpen(cell + stride) ? cell + stride : cell) -
+             value(grid.IsOpen(cell - stride) ? cell - stride : cell);
+    };
+    return Vec3{along(1), along(grid.row()), along(grid.layer())} / (2 * grid.cell_size);
+  };
+  Sample sample{.moisture = Moisture(cell),
+                .nutrient_gradient = gradient([this](size_t at) { return nutrients_[at]; }),
+                .moisture_gradient = gradient([this](size_t at) { return Min(Moisture(at), 1); })};
+  const Vec3 at = (point - grid.corner) / grid.cell_size;
+  const Vec3 off_center =
+      Vec3{at.x - floorf(at.x) - 0.5F, at.y - floorf(at.y) - 0.5F, at.z - floorf(at.z) - 0.5F} *
+      grid.cell_size;
+  sample.nutrients =
+      Max(nutrients_[cell] + Dot(sample.nutrient_gradient, off_center), nutrients_[cell] / 2);
+  return sample;
+}
+
+double Soil::AddWater(size_t cell, double fraction) {
+  const float before = water_[cell];
+  if (grid_->IsOpen(cell))
+    water_[cell] = Clamp(before + fraction, 0, Max(grid_->capacity[cell], before));
+  return (static_cast<double>(water_[cell]) - before) * litres_per_cell();
+}
+
+double Soil::SetNutrients(size_t cell, float level) {
+  return (static_cast<double>(level) - std::exchange(nutrients_[cell], level)) *
+         grid_->cell_volume();
+}
+
+void Soil::Drain(size_t cell, float gravity_scale) {
+  const float falling =
+      gravity_scale * grid_->permeability[cell] * (water_[cell] - grid_->field_capacity[cell]);
+  if (falling <= 0) return;
+  books_.set_nutrients_leached(books_.nutrients_leached() -
+                               SetNutrients(cell, nutrients_[cell] * (1 - falling / water_[cell])));
+  books_.set_drained(books_.drained() - AddWater(cell, -falling));
+}
+
+void Soil::DrainBorders(float hours) {
+  const SoilGrid& grid = *grid_;
+  const float scale = hours / grid.cell_size;
+  for (size_t cell = grid.layer(); settings_->drains_below() && cell < 2 * grid.layer(); ++cell)
+    Drain(cell, scale);
+  for (int z = 0; settings_->drains_sideways() && z < grid.cells_z; ++z) {
+    for (int x = 0; x < grid.cells_x; ++x) {
+      for (const int y : {0, grid.cells_y - 1}) Drain(grid.Index(x, y, z), scale);
+    }
+    for (int y = 0; y < grid.cells_y; ++y) {
+      for (const int x : {0, grid.cells_x - 1}) Drain(grid.Index(x, y, z), scale);
+    }
+  }
+}
+
+// Both amounts are shares of a cell's volume.
+void Soil::MeetTheAir(double rain, double evaporation) {
+  const bool renews = settings_->nutrient_renewal() > 0;
+  double soaked = 0;
+  double evaporated = 0;
+  double renewed = 0;
+  for (const size_t cell : grid_->surface) {
+    soaked += AddWater(cell, rain);
+    evaporated -= AddWater(cell, -evaporation * Min(Moisture(cell), 1));
+    // Litter makes good at once what the rain washes from the top.
+    if (renews && nutrients_[cell] < grid_->fertility[cell])
+      renewed += SetNutrients(cell, grid_->fertility[cell]);
+  }
+  const double fallen = rain * grid_->surface.size() * litres_per_cell();
+  books_.set_water_added(books_.water_added() + fallen);
+  books_.set_runoff(books_.runoff() + fallen - soaked);
+  books_.set_evaporated(books_.evaporated() + evaporated);
+  books_.set_nutrients_added(books_.nutrients_added() + renewed);
+}
+
+void Soil::Step(double hours, const Conditions& conditions) {
+  const SoilGrid& grid = *grid_;
+  // Rain and evaporation are the calendar's in full; only the flow between cells is slowed by
+  // `pace`.
+  const double flow_hours = hours * settings_->pace();
+  const auto steps = static_cast<int64_t>(
+      std::max({std::ceil(flow_hours / grid.stable_hours), std::ceil(hours / 72), 1.0}));
+  const double per_mm_a_day = hours / 24 / steps / 1000 / grid.cell_size;
+  SoilFlow flow(grid);
+  for (int64_t step = 0; step < steps; ++step) {
+    MeetTheAir(conditions.rain_mm_per_day * per_mm_a_day,
+               settings_->evaporation_mm_per_day() * conditions.sunshine * per_mm_a_day);
+    flow.Step(flow_hours / steps, water_, nutrients_);
+    DrainBorders(flow_hours / steps);
+  }
+  const auto renewal = static_cast<float>(-std::expm1(-settings_->nutrient_renewal() * hours / 24));
+  double renewed = 0;
+  for (size_t cell = 0; renewal > 0 && cell < grid.size(); ++cell)
+    renewed += SetNutrients(cell, Lerp(nutrients_[cell], grid.fertility[cell], renewal));
+  books_.set_nutrients_added(books_.nutrients_added() + renewed);
+}
+
+void Soil::Take(const Draught& draught) {
+  books_.set_taken_up(books_.taken_up() -
+                      AddWater(draught.cell, -draught.litres / litres_per_cell()));
+  books_.set_nutrients_taken_up(
+      books_.nutrients_taken_up() -
+      SetNutrients(draught.cell, nutrients_[draught.cell] * expf(-draught.nutrient_share)));
+}
+
+absl::Status Soil::Irrigate(const v1::Irrigate& edit) {
+  const SoilGrid& grid = *grid_;
+  bool hit = false;
+  for (int y = 0; y < grid.cells_y; ++y) {
+    for (int x = 0; x < grid.cells_x; ++x) {
+      int z = grid.cells_z - 1;
+      while (z >= 0 && !(grid.IsOpen(grid.Index(x, y, z)) &&
+                         Covers(edit.region(), grid.Center(x, y, z), grid.cell_size)))
+        --z;
+      if (z < 0) continue;
+      hit = true;
+      // Poured at once, it fills the column from there down, as far as it is open.
+      double left = edit.millimetres() * grid.cell_size * grid.cell_size;
+      books_.set_water_added(books_.water_added() + left);
+      for (; left > 0 && grid.IsOpen(grid.Index(x, y, z)); --z)
+        left -= AddWater(grid.Index(x, y, z), left / litres_per_cell());
+      books_.set_runoff(books_.runoff() + left);
+    }
+  }
+  return hit ? absl::OkStatus() : Missed();
+}
+
+absl::Status Soil::Fertilise(const v1::Fertilise& edit) {
+  bool hit = false;
+  grid_->ForEachCell([&](size_t cell, Vec3 center) {
+    if (!grid_->IsOpen(cell) || !Covers(edit.region(), center, grid_->cell_size)) return;
+    hit = true;
+    books_.set_nutrients_added(books_.nutrients_added() +
+                               SetNutrients(cell, nutrients_[cell] + edit.amount()));
+  });
+  return hit ? absl::OkStatus() : Missed();
+}
+
+}  // namespace sapwood

@@ -1,0 +1,84 @@
+// The cells of a block of soil, and what each is made of.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/core/random.h"
+#include "engine/core/vec.h"
+
+namespace sapwood {
+
+namespace v1 {
+class Region;
+class Soil;
+}  // namespace v1
+
+inline constexpr float kAir = -1;  // The resistance of a cell above the surface.
+
+// Arrays have a border of one closed cell on every side, and run along x, then y, then z upward.
+struct SoilGrid {
+  // `settings` has its presets, size, centre and cell size. No noise rock is put under `plants`.
+  static absl::StatusOr<SoilGrid> Build(const v1::Soil& settings, std::span<const Vec3> plants,
+                                        Random random, int64_t max_cells);
+  // A grid of the right shape with nothing in it but air.
+  static absl::StatusOr<SoilGrid> Empty(const v1::Soil& settings, int64_t max_cells);
+  // Finds the surface cells and the longest stable step, once the arrays are filled.
+  void Survey();
+
+  size_t row() const { return cells_x + 2; }
+  size_t layer() const { return row() * (cells_y + 2); }
+  size_t size() const { return layer() * (cells_z + 2); }
+  size_t Index(int x, int y, int z) const { return (z + 1) * layer() + (y + 1) * row() + x + 1; }
+  Vec3 Center(int x, int y, int z) const {
+    return corner + Vec3{x + 0.5F, y + 0.5F, z + 0.5F} * cell_size;
+  }
+  float cell_volume() const { return cell_size * cell_size * cell_size; }
+  float SurfaceAt(Vec3 point) const { return slope_x * point.x + slope_y * point.y; }
+  // The cell that holds a point. One between the surface and the top cell counts as in that cell.
+  std::optional<size_t> CellAt(Vec3 point) const;
+  bool IsOpen(size_t cell) const { return permeability[cell] > 0; }
+
+  // Calls `visit(index, centre)` for every cell but the border.
+  template <typename Visit>
+  void ForEachCell(Visit visit) const {
+    for (int z = 0; z < cells_z; ++z) {
+      for (int y = 0; y < cells_y; ++y) {
+        for (int x = 0; x < cells_x; ++x) visit(Index(x, y, z), Center(x, y, z));
+      }
+    }
+  }
+
+  template <typename Self, typename Visit>
+  static void Columns(Self& self, Visit&& visit) {
+    visit("resistance", self.resistance);
+    visit("capacity", self.capacity);
+    visit("field_capacity", self.field_capacity);
+    visit("permeability", self.permeability);
+    visit("diffusivity", self.diffusivity);
+    visit("fertility", self.fertility);
+  }
+
+  Vec3 corner;
+  float cell_size = 1;
+  int cells_x = 0, cells_y = 0, cells_z = 0;
+  float slope_x = 0, slope_y = 0;
+
+  std::vector<float> resistance;
+  std::vector<float> capacity;        // m3/m3; never 0.
+  std::vector<float> field_capacity;  // m3/m3.
+  std::vector<float> permeability;    // m/h; 0 in rock and air.
+  std::vector<float> diffusivity;     // m2/h, times capacity.
+  std::vector<float> fertility;
+
+  std::vector<size_t> surface;  // The highest cell of each column that is not air.
+  double stable_hours = 0;
+};
+
+// Whether a region covers a cell. One smaller than a cell covers the cell that holds its centre.
+bool Covers(const v1::Region& region, Vec3 cell_center, float cell_size);
+
+}  // namespace sapwood

@@ -1,0 +1,44 @@
+#include "engine/environment/weather.h"
+
+#include "absl/strings/str_cat.h"
+#include "engine/schema/validate.h"
+#include "sapwood/v1/soil.pb.h"
+
+namespace sapwood {
+
+Weather::Weather(v1::Weather settings, int64_t start_hour) : start_hour_(start_hour) {
+  FillPresets(settings);
+  settings_ = std::make_shared<const v1::Weather>(std::move(settings));
+}
+
+absl::Status Weather::CheckCovers(int64_t hour) const {
+  const int64_t days = settings_->days_size();
+  if (days == 0 || settings_->repeat() || hour <= start_hour_ + 24 * days) return absl::OkStatus();
+  return absl::OutOfRangeError(
+      absl::StrCat("the weather table has ", days, " days and ends on day ",
+                   start_hour_ / 24.0 + days, ", but the step runs to day ", hour / 24.0,
+                   "; grow for less time, or let the table repeat (--repeat-weather)"));
+}
+
+Conditions Weather::Over(int64_t from_hour, int64_t hours) const {
+  const v1::Weather& usual = *settings_;
+  double temperature = 0;
+  double rain = 0;
+  double radiation = 0;
+  for (int64_t hour = from_hour; hour < from_hour + hours; ++hour) {
+    const int64_t index = std::max<int64_t>(hour - start_hour_, 0) / 24;
+    const v1::WeatherDay& day =
+        usual.days().empty()
+            ? v1::WeatherDay::default_instance()
+            : usual.days(usual.repeat() ? index % usual.days_size()
+                                        : std::min<int64_t>(index, usual.days_size() - 1));
+    temperature += day.has_temperature_c() ? day.temperature_c() : usual.temperature_c();
+    rain += day.has_rain_mm() ? day.rain_mm() : usual.rain_mm_per_day();
+    radiation +=
+        day.has_radiation_mj_per_m2() ? day.radiation_mj_per_m2() : usual.radiation_mj_per_m2();
+  }
+  return {static_cast<float>(temperature / hours), static_cast<float>(rain / hours),
+          static_cast<float>(radiation / hours / 18)};
+}
+
+}  // namespace sapwood

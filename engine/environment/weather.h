@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace sapwood {
+
+namespace v1 {
+class Weather;
+}
+
+struct Conditions {
+  float temperature_c = 20;
+  float rain_mm_per_day = 0;
+  float sunshine = 1;  // Radiation over 18 MJ/m2 a day.
+};
+
+// Immutable and cheap to copy. Hours are the world's.
+class Weather {
+ public:
+  // The table's first row is the 24 hours from `start_hour`. Any file has been read into `days`.
+  Weather(v1::Weather settings, int64_t start_hour);
+
+  const v1::Weather& settings() const { return *settings_; }
+  int64_t start_hour() const { return start_hour_; }
+
+  // Fails if the table ends before this hour.
+  absl::Status CheckCovers(int64_t hour) const;
+  // The mean over a span. Past the end of a table that does not repeat, its last day holds.
+  Conditions Over(int64_t from_hour, int64_t hours) const;
+
+ private:
+  std::shared_ptr<const v1::Weather> settings_;
+  int64_t start_hour_;
+};
+
+}  // namespace sapwood

@@ -1,0 +1,33 @@
+// Tables as people and spreadsheets save them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace sapwood {
+
+struct TextRow {
+  int line = 0;
+  std::vector<std::string> cells;  // Trimmed and unquoted.
+};
+
+struct TextTable {
+  std::string preamble;  // All that comes before the header.
+  TextRow header;
+  std::vector<TextRow> rows;  // Without empty ones and comments.
+};
+
+// Decodes `bytes` and finds the header: the first line whose cells satisfy `is_header` when it is
+// divided at tabs, semicolons, commas, bars or spaces. `wanted` says what is sought, for the error.
+absl::StatusOr<TextTable> ReadTextTable(std::string_view bytes,
+                                        bool (*is_header)(const std::vector<std::string>&),
+                                        const std::string& wanted);
+
+// A finite number, with a point or a comma for decimals.
+std::optional<double> ParseDecimal(std::string_view cell);
+
+}  // namespace sapwood

@@ -1,0 +1,279 @@
+#include "engine/formats/weather_table.h"
+
+#include <map>
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
+#include "engine/formats/dates.h"
+#include "engine/formats/weather_columns.h"
+#include "engine/schema/text.h"
+
+namespace sapwood {
+namespace {
+
+using Days = google::protobuf::RepeatedPtrField<v1::WeatherDay>;
+using Series = std::vector<std::optional<double>>;
+
+constexpr int kLongestGap = 31;  // Days.
+constexpr int kMostDays = 400'000;
+
+absl::Status Mistake(const TextRow& row, const std::string& reason) {
+  return absl::InvalidArgumentError(absl::StrCat("line ", row.line, ": ", reason));
+}
+
+class TableReader {
+ public:
+  TableReader(const TextTable& table, const WeatherColumns& columns,
+              std::vector<std::string>& warnings)
+      : table_(table), columns_(columns), warnings_(warnings) {}
+
+  absl::StatusOr<Days> Read(const v1::WeatherFile& file) {
+    RETURN_IF_ERROR(GroupByDay(file.date_order()));
+    if (!file.start_date().empty()) {
+      const std::optional<absl::CivilDay> start =
+          ParseDate(file.start_date(), DateOrder::kDayFirst);
+      if (!start || start != ParseDate(file.start_date(), DateOrder::kMonthFirst) ||
+          *start < first_ || *start > by_day_.rbegin()->first) {
+        return absl::InvalidArgumentError(absl::StrCat(
+            "start_date is ", Quoted(file.start_date()), "; it must be from ",
+            absl::FormatCivilTime(first_), " to ", absl::FormatCivilTime(by_day_.rbegin()->first)));
+      }
+      first_ = *start;
+    }
+    ASSIGN_OR_RETURN(Series temperature, Temperatures());
+    ASSIGN_OR_RETURN(Series rain, Daily(kRain, 0, 2000));
+    ASSIGN_OR_RETURN(Series radiation, Daily(kRadiation, 0, 60));
+    RETURN_IF_ERROR(FillGaps("temperature", temperature, /*with_zero=*/false));
+    RETURN_IF_ERROR(FillGaps("rain", rain, /*with_zero=*/true));
+    RETURN_IF_ERROR(FillGaps("radiation", radiation, /*with_zero=*/false));
+    if (short_days_ > 0)
+      warnings_.push_back(
+          "some days lack hours; their means and rain are those of the hours that they have");
+    Days days;
+    for (size_t i = 0; i < DayCount(); ++i) {
+      v1::WeatherDay& day = *days.Add();
+      if (!temperature.empty()) day.set_temperature_c(*temperature[i]);
+      if (!rain.empty()) day.set_rain_mm(*rain[i]);
+      if (!radiation.empty()) day.set_radiation_mj_per_m2(*radiation[i]);
+    }
+    return days;
+  }
+
+ private:
+  size_t DayCount() const { return by_day_.rbegin()->first - first_ + 1; }
+
+  const std::string& Cell(const TextRow& row, WeatherQuantity quantity, size_t after = 0) const {
+    static const std::string& none = *new std::string();
+    const size_t index = columns_[quantity]->index + after;
+    return index < row.cells.size() ? row.cells[index] : none;
+  }
+
+  std::optional<absl::CivilDay> DateOf(const TextRow& row, DateOrder order) const {
+    if (columns_[kDate]) return ParseDate(Cell(row, kDate), order);
+    const auto number = [&](WeatherQuantity quantity) {
+      return ParseDecimal(Cell(row, quantity)).value_or(0);
+    };
+    if (!columns_[kDayOfYear]) return MakeDate(number(kYear), number(kMonth), number(kDayOfMonth));
+    const std::optional<absl::CivilDay> january = MakeDate(number(kYear), 1, 1);
+    if (!january || number(kDayOfYear) < 1 || number(kDayOfYear) > 366) return std::nullopt;
+    return *january + static_cast<int>(number(kDayOfYear)) - 1;
+  }
+
+  // The longest jump from one row's date to the next; empty if some date cannot be read so.
+  std::optional<int64_t> LongestJump(DateOrder order) const {
+    int64_t longest = 0;
+    std::optional<absl::CivilDay> before;
+    for (const TextRow& row : table_.rows) {
+      const std::optional<absl::CivilDay> date = DateOf(row, order);
+      if (!date) return std::nullopt;
+      longest = std::max<int64_t>(longest, std::abs(*date - before.value_or(*date)));
+      before = date;
+    }
+    return longest;
+  }
+
+  // Of the two ways to read 3/4/2024, the one under which the rows are days in a run.
+  absl::StatusOr<DateOrder> ChooseOrder(const std::string& given) const {
+    if (SameName(given, "dmy")) return DateOrder::kDayFirst;
+    if (SameName(given, "mdy")) return DateOrder::kMonthFirst;
+    if (!given.empty())
+      return absl::InvalidArgumentError(
+          absl::StrCat("date_order is ", Quoted(given), "; it must be dmy or mdy"));
+    const auto differs = std::ranges::find_if(table_.rows, [this](const TextRow& row) {
+      return DateOf(row, DateOrder::kDayFirst) != DateOf(row, DateOrder::kMonthFirst);
+    });
+    if (differs == table_.rows.end()) return DateOrder::kDayFirst;
+    const std::optional<int64_t> day_first = LongestJump(DateOrder::kDayFirst);
+    const std::optional<int64_t> month_first = LongestJump(DateOrder::kMonthFirst);
+    if (!day_first || !month_first) {
+      const auto readable = [this](DateOrder order) {
+        return std::ranges::count_if(
+            table_.rows, [&](const TextRow& row) { return DateOf(row, order).has_value(); });
+      };
+      return readable(DateOrder::kDayFirst) >= readable(DateOrder::kMonthFirst)
+                 ? DateOrder::kDayFirst
+                 : DateOrder::kMonthFirst;
+    }
+    if ((*day_first == 1) != (*month_first == 1))
+      return *day_first == 1 ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
+    if (std::ranges::any_of(columns_,
+                            [](const auto& column) { return column && column->has_flag; }))
+      return DateOrder::kMonthFirst;  // CIMIS.
+    return Mistake(
+        *differs,
+        absl::StrCat(
+            Quoted(Cell(*differs, kDate)),
+            " could have the day or the month first; say which (--date-order dmy or mdy)"));
+  }
+
+  absl::Status GroupByDay(const std::string& given_order) {
+    if (table_.rows.empty()) return Mistake(table_.header, "no row follows the header");
+    ASSIGN_OR_RETURN(const DateOrder order, ChooseOrder(given_order));
+    for (const TextRow& row : table_.rows) {
+      const auto extra = row.cells.begin() + std::min(row.cells.size(), table_.header.cells.size());
+      if (!std::all_of(extra, row.cells.end(),
+                       [](const std::string& cell) { return cell.empty(); })) {
+        return Mistake(row,
+                       "it has more values than the header has names; if commas mark decimals, use "
+                       "semicolons between values");
+      }
+      const std::optional<absl::CivilDay> date = DateOf(row, order);
+      if (!date)
+        return Mistake(row, absl::StrCat(Quoted(Cell(row, columns_[kDate] ? kDate : kYear)),
+                                         " starts no date that can be read"));
+      std::vector<const TextRow*>& rows = by_day_[*date];
+      for (const TextRow* earlier : rows) {
+        const WeatherQuantity moment = columns_[kHour] ? kHour : columns_[kDate] ? kDate : kYear;
+        if (Cell(*earlier, moment) == Cell(row, moment) || rows.size() == 24) {
+          return Mistake(
+              row, absl::StrCat("line ", earlier->line,
+                                " has the same time; a table has a row a day or a row an hour"));
+        }
+      }
+      rows.push_back(&row);
+      hourly_ |= columns_[kHour] || rows.size() > 1;
+    }
+    first_ = by_day_.begin()->first;
+    if (DayCount() <= kMostDays) return absl::OkStatus();
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the table spans ", DayCount(), " days; the limit is ", kMostDays));
+  }
+
+  // Empty if it is missing.
+  absl::StatusOr<std::optional<double>> Value(const TextRow& row, WeatherQuantity quantity) const {
+    const WeatherColumn& column = *columns_[quantity];
+    const std::string& text = Cell(row, quantity);
+    const auto is_any = [](const std::string& cell, std::initializer_list<const char*> words) {
+      return std::ranges::any_of(words, [&cell](const char* word) { return SameName(cell, word); });
+    };
+    if (is_any(text, {"", "NA", "N/A", "#N/A", "NaN", "null", "none"}) ||
+        (column.has_flag && is_any(Cell(row, quantity, 1), {"M", "I", "S"})))
+      return std::nullopt;
+    const std::optional<double> value = ParseDecimal(text);
+    if (!value)
+      return Mistake(row, absl::StrCat(Quoted(table_.header.cells[column.index]), " is ",
+                                       Quoted(text), "; it must be a number"));
+    if (*value <= -99) return std::nullopt;
+    return *value * column.scale + column.offset;
+  }
+
+  // Empty if the table has no such column.
+  absl::StatusOr<Series> Daily(WeatherQuantity quantity, double least, double most) {
+    if (!columns_[quantity]) return Series();
+    Series series(DayCount());
+    for (auto day = by_day_.lower_bound(first_); day != by_day_.end(); ++day) {
+      double sum = 0;
+      int count = 0;
+      for (const TextRow* row : day->second) {
+        ASSIGN_OR_RETURN(const std::optional<double> value, Value(*row, quantity));
+        sum += value.value_or(0);
+        count += value ? 1 : 0;
+      }
+      if (count == 0) continue;
+      short_days_ += hourly_ && count < 24 ? 1 : 0;
+      const bool adds_up = quantity >= kRain && !columns_[quantity]->per_day;
+      const double value = adds_up ? sum : sum / (hourly_ && quantity == kRain ? 24 : count);
+      if (value < least || value > most) {
+        return Mistake(
+            *day->second[0],
+            absl::StrCat(Quoted(table_.header.cells[columns_[quantity]->index]), " comes to ",
+                         value, " for the day; it must be from ", least, " to ", most,
+                         ". If it is in another unit, name that in brackets in the header"));
+      }
+      series[day->first - first_] = value;
+    }
+    return series;
+  }
+
+  // The table's own mean, or else the middle of its least and greatest.
+  absl::StatusOr<Series> Temperatures() {
+    ASSIGN_OR_RETURN(Series mean, Daily(kMeanTemperature, -90, 60));
+    ASSIGN_OR_RETURN(const Series least, Daily(kLeastTemperature, -90, 60));
+    ASSIGN_OR_RETURN(const Series greatest, Daily(kGreatestTemperature, -90, 60));
+    if (least.empty() || greatest.empty()) return mean;
+    mean.resize(least.size());
+    for (size_t i = 0; i < mean.size(); ++i) {
+      if (!mean[i] && least[i] && greatest[i]) mean[i] = (*least[i] + *greatest[i]) / 2;
+    }
+    return mean;
+  }
+
+  absl::Status FillGaps(const char* name, Series& series, bool with_zero) const {
+    size_t filled = 0;
+    std::string first_gap;
+    for (size_t start = 0; start < series.size(); ++start) {
+      if (series[start]) continue;
+      size_t end = start;
+      while (end < series.size() && !series[end]) ++end;
+      const std::string date = absl::FormatCivilTime(first_ + start);
+      if (end - start > kLongestGap || end - start == series.size()) {
+        return absl::InvalidArgumentError(absl::StrCat(name, " is missing for ", end - start,
+                                                       " days from ", date, "; only gaps of up to ",
+                                                       kLongestGap, " days are filled"));
+      }
+      const double before = *series[start > 0 ? start - 1 : end];
+      const double after = end < series.size() ? *series[end] : before;
+      for (size_t i = start; i < end; ++i)
+        series[i] = with_zero ? 0 : std::lerp(before, after, (i - start + 1.0) / (end - start + 1));
+      if (filled == 0) first_gap = date;
+      filled += end - start;
+    }
+    if (filled > 0) {
+      warnings_.push_back(absl::StrCat(
+          name, " is missing on ", filled, " days, first on ", first_gap,
+          with_zero ? "; none was assumed" : "; it was filled in from the days around"));
+    }
+    return absl::OkStatus();
+  }
+
+  const TextTable& table_;
+  const WeatherColumns& columns_;
+  std::vector<std::string>& warnings_;
+  std::map<absl::CivilDay, std::vector<const TextRow*>> by_day_;
+  absl::CivilDay first_;
+  bool hourly_ = false;
+  int short_days_ = 0;
+};
+
+absl::StatusOr<Days> ReadDays(const v1::WeatherFile& file, std::vector<std::string>& warnings) {
+  ASSIGN_OR_RETURN(const TextTable table,
+                   ReadTextTable(file.content(), IsWeatherHeader,
+                                 "a date and a measure, such as date, tmin, tmax, rain"));
+  ASSIGN_OR_RETURN(const WeatherColumns columns, FindWeatherColumns(table, warnings));
+  if (!columns[kRain])
+    warnings.emplace_back("the weather table has no rain; the constant rain applies");
+  return TableReader(table, columns, warnings).Read(file);
+}
+
+}  // namespace
+
+absl::StatusOr<Days> ReadWeatherTable(const v1::WeatherFile& file,
+                                      std::vector<std::string>& warnings) {
+  absl::StatusOr<Days> days = ReadDays(file, warnings);
+  if (days.ok()) return days;
+  return absl::Status(days.status().code(),
+                      absl::StrCat(file.name().empty() ? "weather" : Quoted(file.name()), ": ",
+                                   days.status().message()));
+}
+
+}  // namespace sapwood

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "engine/formats/rsml.h"
+#include "engine/growth/rhizomorph/root_system.h"
+
+namespace sapwood::rhizomorph {
+
+// A root system that grows on from measured roots. Its base is the first point of the first. A root
+// that starts away from its parent is joined to the nearest point of it.
+absl::StatusOr<RootSystem> FromTracing(const TracedPlant& plant, const v1::Roots& traits,
+                                       Random random, PartBudget& budget);
+
+}  // namespace sapwood::rhizomorph

@@ -1,0 +1,277 @@
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "engine/core/executor.h"
+#include "engine/formats/rsml.h"
+#include "sapwood/v1/plant.pb.h"
+#include "sapwood/v1/soil.pb.h"
+#include "tests/engine/world/fixture.h"
+
+namespace sapwood::testing {
+namespace {
+
+using enum PartKind;
+using ::testing::HasSubstr;
+
+constexpr double kYear = 365;
+
+std::vector<Vec3> RootTips(const World& world) {
+  std::vector<Vec3> tips;
+  for (const int row : Rows(world, kRoot)) tips.push_back(GraphOf(world).nodes.tip(row));
+  return tips;
+}
+
+// The value under which 95% of the roots lie.
+template <typename Measure>
+double Most(const World& world, Measure measure) {
+  std::vector<float> values;
+  for (const Vec3 tip : RootTips(world)) values.push_back(measure(tip));
+  std::ranges::sort(values);
+  return values.at(values.size() * 95 / 100);
+}
+double Depth(const World& world) {
+  return Most(world, [](Vec3 tip) { return -tip.z; });
+}
+double DepthOverRadius(const World& world) {
+  return Depth(world) / Most(world, [](Vec3 tip) { return hypotf(tip.x, tip.y); });
+}
+
+double Volume(const World& world, PartKind kind) {
+  double volume = 0;
+  for (const int row : Rows(world, kind))
+    volume +=
+        kPi * std::pow(GraphOf(world).nodes.radius[row], 2) * GraphOf(world).nodes.length[row];
+  return volume;
+}
+
+World Rooted(const std::string& species, int seed, double days, const std::string& extra = "",
+             const std::string& type = "") {
+  const std::string overrides =
+      type.empty()
+          ? ""
+          : absl::StrCat(R"(, "overrides": [{"path": "roots.type", "value": ")", type, R"("}])");
+  return Stepped(FromScene(absl::StrCat(R"({"seed": )", seed, R"(, "plantings": [{"species": ")",
+                                        species, "\"", overrides, "}]", extra, "}")),
+                 days);
+}
+
+// `measure(seed)` for five seeds.
+std::vector<double> OverSeeds(const std::function<double(int)>& measure) {
+  std::vector<double> values(5);
+  ParallelFor(values.size(), [&](size_t seed) { values[seed] = measure(seed); });
+  return values;
+}
+double Mean(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / values.size();
+}
+
+TEST(RootsTest, TypesHaveTheirProportions) {
+  using ::testing::AllOf, ::testing::Each, ::testing::Gt, ::testing::Lt;
+  const auto ratios = [](const char* species, const char* type) {
+    return OverSeeds(
+        [&](int seed) { return DepthOverRadius(Rooted(species, seed, 10 * kYear, "", type)); });
+  };
+  EXPECT_THAT(ratios("oak_rooted", ""), Each(Gt(1.1)));
+  EXPECT_THAT(ratios("cherry_rooted", ""), Each(Lt(0.55)));
+  EXPECT_THAT(ratios("oak_rooted", "heart"), Each(AllOf(Gt(0.55), Lt(1.1))));
+  EXPECT_THAT(ratios("oak_rooted", "lateral"), Each(Lt(0.55)));
+}
+
+TEST(RootsTest, ARichHalfOutgrowsRichSoilAndAPoorHalfLagsPoorSoil) {
+  // The length of root on one side of x = 0, in soil that is as rich as given on each.
+  const auto length = [](double left, double right, float side) {
+    return Mean(OverSeeds([&](int seed) {
+      const World world = Rooted(
+          "maple_rooted", seed, 7 * kYear,
+          absl::StrCat(R"(, "soil": {"nutrients": )", left, R"(, "regions": [{"nutrients": )",
+                       right, R"(, "region": {"center": [10, 0, 0], "size": [20, 20, 20]}}]})"));
+      return std::ranges::count_if(RootTips(world), [side](Vec3 tip) { return tip.x * side > 0; });
+    }));
+  };
+  EXPECT_GT(length(0.1, 1, 1), 1.15 * length(1, 1, 1));
+  EXPECT_LT(length(0.1, 1, -1), 0.7 * length(0.1, 0.1, -1));
+}
+
+TEST(RootsTest, ClayKeepsThemShallow) {
+  const auto depths = [](const std::string& type) {
+    return OverSeeds([&](int seed) {
+      return Depth(Rooted("oak_rooted", seed, 5 * kYear, R"(, "soil": {"type": ")" + type + "\"}"));
+    });
+  };
+  EXPECT_LT(std::ranges::max(depths("clay")), 0.7 * std::ranges::min(depths("silt_loam")));
+}
+
+TEST(RootsTest, TheyGoRoundRockAndFollowASlope) {
+  for (int seed = 0; seed < 5; ++seed) {
+    const std::vector<Vec3> round = RootTips(Rooted(
+        "oak_rooted", seed, 7 * kYear,
+        R"(, "soil": {"regions": [{"type": "rock", "region": {"center": [0, 0, -0.75], "size": [0.9, 0.9, 0.4]}}]})"));
+    EXPECT_EQ(std::ranges::count_if(round,
+                                    [](Vec3 p) {
+                                      return fabsf(p.x) < 0.44F && fabsf(p.y) < 0.44F &&
+                                             fabsf(p.z + 0.75F) < 0.19F;
+                                    }),
+              0);
+    EXPECT_GT(std::ranges::count_if(round, [](Vec3 p) { return p.z < -1; }), 10);
+
+    const std::vector<Vec3> sloping =
+        RootTips(Rooted("cherry_rooted", seed, 6 * kYear, R"(, "soil": {"slope_x": 0.4})"));
+    EXPECT_EQ(std::ranges::count_if(sloping, [](Vec3 p) { return p.z > 0.4F * p.x + 0.001F; }), 0);
+    EXPECT_GT(std::ranges::count_if(sloping, [](Vec3 p) { return p.z > 0.1F; }), 10);
+    EXPECT_GT(std::ranges::count_if(sloping, [](Vec3 p) { return p.x < -1; }), 10);
+  }
+}
+
+TEST(RootsTest, RootToShootFallsAsTheStemThickens) {
+  for (const double fall : OverSeeds([](int seed) {
+         const World young = Rooted("maple_rooted", seed, 3 * kYear);
+         const World old = Stepped(young, 6 * kYear);
+         return Volume(old, kRoot) / Volume(old, kStem) /
+                (Volume(young, kRoot) / Volume(young, kStem));
+       })) {
+    EXPECT_LT(fall, 0.8);
+  }
+}
+
+TEST(RootsTest, TheySeekWater) {
+  const double lean = Mean(OverSeeds([](int seed) {
+    World world = Rooted(
+        "maize", seed, 0,
+        R"(, "soil": {"moisture": 0.45, "pace": 0.05, "evaporation_mm_per_day": 0}, "weather": {"rain_mm_per_day": 0})");
+    Apply(
+        world,
+        R"({"irrigate": {"millimetres": 130, "region": {"center": [1.1, 0, 0], "size": [2, 4, 4]}}})");
+    return Mean([tips = RootTips(Stepped(world, 50))] {
+      std::vector<double> xs(tips.size());
+      std::ranges::transform(tips, xs.begin(), &Vec3::x);
+      return xs;
+    }());
+  }));
+  EXPECT_GT(lean, 0.05);
+}
+
+TEST(VigourTest, WithoutRainPlantsEndSmallerAndALongDroughtKills) {
+  const std::string dry = R"(, "soil": {}, "weather": {"rain_mm_per_day": 0})";
+  for (int seed = 0; seed < 5; ++seed) {
+    EXPECT_LT(Rooted("maize", seed, 85, dry).Measure().height_m(),
+              0.8 * Rooted("maize", seed, 85, R"(, "soil": {})").Measure().height_m());
+    EXPECT_LT(Volume(Rooted("oak_rooted", seed, 5 * kYear, dry), kStem),
+              0.3 * Volume(Rooted("oak_rooted", seed, 5 * kYear), kStem));
+  }
+  World world = Rooted("bean", 1, 400, dry);
+  EXPECT_EQ(world.Describe(1)->stage(), v1::STAGE_DEAD);
+  const PartId parts = GraphOf(world).next_part_id;
+  Apply(world, R"({"set_weather": {"rain_mm_per_day": 10}})");
+  EXPECT_EQ(GraphOf(Stepped(world, 50)).next_part_id, parts);
+}
+
+TEST(VigourTest, WithNoShortageRootsLeaveTheShootAsItWas) {
+  for (const char* species : {"bean", "tomato", "maize", "wheat", "sugarbeet"}) {
+    const PlantGraph without = GraphOf(Rooted(species, 3, 70));
+    const World with = Rooted(species, 3, 70, R"(, "soil": {})");
+    ASSERT_GT(with.Measure().root_length_m(), 3) << species;
+    EXPECT_TRUE(std::ranges::equal(std::span(GraphOf(with).nodes.base).first(without.nodes.size()),
+                                   without.nodes.base))
+        << species;
+    EXPECT_TRUE(GraphOf(with).organs.id == without.organs.id &&
+                GraphOf(with).organs.scale == without.organs.scale)
+        << species;
+  }
+}
+
+TEST(VigourTest, NeighboursShareTheWater) {
+  const auto leaf_area = [](int count) {
+    const World world =
+        Stepped(FromScene(absl::StrCat(
+                    R"({"plantings": [{"species": "maize", "grid": {"spacing_m": 0.15, "count": )",
+                    count, R"(}}],
+        "soil": {"size": [1, 1, 0.6], "evaporation_mm_per_day": 0}, "weather": {"rain_mm_per_day": 0.5}})")),
+                70);
+    return world.Describe(1)->measures().leaf_area_m2();
+  };
+  EXPECT_LT(leaf_area(16), 0.8 * leaf_area(1));
+}
+
+TEST(VigourTest, TemperaturePacesDevelopment) {
+  const auto nodes = [](const std::string& weather) {
+    return Stem(Probe({"max_nodes=100"}, 20.1, ", \"weather\": " + weather)).size();
+  };
+  EXPECT_EQ(nodes(R"({"temperature_c": 20})"), 21);
+  EXPECT_EQ(nodes(R"({"temperature_c": 14})"), 11);
+  EXPECT_EQ(nodes(R"({"temperature_c": 2})"), 1);
+  EXPECT_EQ(nodes(R"({"days": [[8], [26]], "repeat": true})"), 16);
+  World world = Probe({}, 2, R"(, "weather": {"days": [[20], [20], [20]]})");
+  EXPECT_THAT(std::string(world.Step(2).message()), HasSubstr("the weather table has 3 days"));
+}
+
+TEST(RootsTest, ARootedTreeIsTheSameAcrossSavesAndCanBeCutAboveAndBelow) {
+  const World start = Rooted("apple_rooted", 1, 0);
+  World world = start;
+  for (int i = 0; i < 20; ++i) world = World::Load(Stepped(world, 77.7).Save()).value();
+  EXPECT_TRUE(world.Save() == Stepped(start, 20 * 77.7).Save());
+
+  const double length = world.Measure().root_length_m();
+  Apply(world, absl::StrCat(R"({"prune": {"plant_id": 1, "part_id": )",
+                            GraphOf(world).nodes.id[Rows(world, kRoot)[3]], "}}"));
+  Apply(world, R"({"prune_by_plane": {"point": [0, 0, 0.3], "normal": [0, 0, 1]}})");
+  const double left = world.Measure().root_length_m();
+  EXPECT_LT(left, length);
+  world = Stepped(World::Load(world.Save()).value(), 3 * kYear);
+  EXPECT_GT(world.Measure().root_length_m(), left);
+  EXPECT_GT(world.Measure().height_m(), 0.5);
+}
+
+constexpr const char* kTracing =
+    R"(<rsml><metadata><unit>cm</unit><resolution>10</resolution></metadata><scene><plant>
+<root><geometry><polyline><point x="50" y="20"/><point x="50" y="70"/><point x="50" y="120"/></polyline></geometry>
+<functions><function name="diameter"><sample>2</sample><sample value="2"/><sample>1</sample></function></functions>
+<root><geometry><polyline><point x="53" y="74"/><point x="93" y="74"/></polyline></geometry></root></root>
+</plant></scene></rsml>)";
+
+TEST(RsmlTest, ATracingIsScaledJoinedAndGrowsOn) {
+  const World world = FromXml(kTracing).value();
+  EXPECT_THAT(world.warnings(), ::testing::ElementsAre(
+                                    HasSubstr("0.001 m (cm at resolution 10) and depth along +y")));
+  EXPECT_NEAR(world.Measure().root_length_m(), 0.1 + 0.005 + 0.04, 1e-6);
+  EXPECT_THAT(RootTips(world).back(), IsNear(Vec3{0.043F, 0, -0.054F}, 1e-6));
+  EXPECT_NEAR(GraphOf(world).nodes.radius[0], 0.001, 1e-7);
+  EXPECT_GT(Stepped(world, 20).Measure().root_length_m(), 0.3);
+  EXPECT_GT(Stepped(FromXml(kTracing, "bean").value(), 30).Measure().leaves(), 10);
+  EXPECT_THAT(
+      std::string(FromXml(absl::StrReplaceAll(kTracing, {{"93", "far"}})).status().message()),
+      HasSubstr("line 4: the x of <point> is \"far\""));
+}
+
+TEST(RsmlTest, OurOwnFileReadsBack) {
+  const World grown = Rooted("maize", 2, 30, R"(, "soil": {})");
+  const World read = FromXml(WriteRsml(grown.View()).value()).value();
+  EXPECT_TRUE(read.warnings().empty());
+  EXPECT_NEAR(read.Measure().root_length_m(), grown.Measure().root_length_m(), 1e-3);
+  EXPECT_NEAR(read.Measure().root_depth_m(), grown.Measure().root_depth_m(), 1e-5);
+}
+
+TEST(RsmlTest, OtherToolsFilesHaveTheDepthOfTheirPoints) {
+  if (SharedFile("rsml/smartroot_arabidopsis.rsml").empty())
+    GTEST_SKIP() << "../shared/data is absent";
+  for (const auto& [name, scale] : {std::pair{"smartroot_arabidopsis", 1e-4},
+                                    {"rootnav_oilseed_rape", 1e-4},
+                                    {"archisimple_monocot", 0.0254 / 300}}) {
+    const std::string xml = SharedFile(absl::StrCat("rsml/", name, ".rsml"));
+    pugi::xml_document document;
+    document.load_string(xml.c_str());
+    std::vector<double> ys;
+    for (const pugi::xpath_node& point : document.select_nodes("//plant[1]//polyline/point"))
+      ys.push_back(point.node().attribute("y").as_double());
+    const absl::StatusOr<World> world = FromXml(xml);
+    ASSERT_TRUE(world.ok()) << world.status();
+    EXPECT_NEAR(world->Describe(1)->measures().root_depth_m(),
+                (std::ranges::max(ys) - ys[0]) * scale, 1e-5)
+        << name;
+    EXPECT_GT(Stepped(*world, 10).Measure().root_length_m(), world->Measure().root_length_m())
+        << name;
+  }
+}
+
+}  // namespace
+}  // namespace sapwood::testing
