@@ -135,6 +135,26 @@ CLI::Option* AddOutputOptions(CLI::App& app, OutputArguments& output) {
   return paths;
 }
 
+void AddShapeOptions(CLI::App& app, Arguments& arguments) {
+  ShapeArguments& shape = arguments.shape;
+  app.add_option("SOURCE", shape.sources, "Species, or scene, species, plant or TPS files");
+  Group plants(app, "Plants");
+  plants.Add("--count", shape.count, "N", "Plants of each source, each grown alone; 10 by default");
+  plants.Add("--seed", arguments.scene.seed, "S", "Of the first; the rest count on");
+  plants.Add("--set", arguments.scene.settings, "PATH=VALUE", "Override a parameter");
+  plants.Add("--species", arguments.scene.species, "NAME", "Of a plant file");
+  plants.Add("--session", shape.sessions, "ID", "Measure the plants of a session too");
+  AddTimeOptions(app, arguments.time);
+  Group method(app, "Method");
+  method.Add("--azimuth", shape.azimuth, "DEG", "The camera's bearing, counter-clockwise from +x");
+  method.Flag("--perspective", shape.perspective, "The paper's camera: 15 m away, 1.5 m high");
+  method.Add("--distance", shape.distance, "M", "A perspective camera this far away");
+  method.Flag("--no-symmetry", shape.no_symmetry, "Keep left and right apart");
+  method.Flag("--no-sliding", shape.no_sliding, "Leave the crown's landmarks where they are");
+  Group(app, "Files")
+      .Add("-o,--output", arguments.output.paths, "FILE", "Landmarks (.tps) or plots (.svg)");
+}
+
 void AddEditOptions(CLI::App& app, Arguments& arguments) {
   EditArguments& edit = arguments.edit;
   app.add_option("EDITS", edit.json, "Edits as JSON: a file, - for standard input, or the text");
@@ -266,6 +286,9 @@ Arguments ParseArguments(int argc, char** argv) {
   CLI::App& grow = commands.Add(app, "grow", "Grow plants and write files, keeping nothing");
   commands.AddSource(grow);
   AddOutputOptions(grow, arguments.output);
+
+  AddShapeOptions(commands.Add(app, "shape", "Measure and compare the outlines of trees"),
+                  arguments);
 
   CLI::App& session = *app.add_subcommand("session", "Work on plants that outlive the command");
   session.require_subcommand(1);

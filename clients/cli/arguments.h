@@ -109,6 +109,17 @@ struct EditArguments {
   std::vector<uint32_t> remove_obstacles;
 };
 
+struct ShapeArguments {
+  std::vector<std::string> sources;
+  std::vector<std::string> sessions;
+  uint32_t count = 10;
+  double azimuth = 0;
+  bool perspective = false;
+  std::optional<double> distance;
+  bool no_symmetry = false;
+  bool no_sliding = false;
+};
+
 struct Arguments {
   // Such as "grow" or "session step".
   std::string command;
@@ -118,6 +129,7 @@ struct Arguments {
   SceneArguments scene;
   OutputArguments output;
   EditArguments edit;
+  ShapeArguments shape;
 
   std::string species_name;
   bool with_presets = false;

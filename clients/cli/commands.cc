@@ -9,6 +9,7 @@
 #include "clients/cli/edit_builder.h"
 #include "clients/cli/report.h"
 #include "clients/cli/scene_builder.h"
+#include "clients/cli/shape_command.h"
 #include "engine/core/status_macros.h"
 
 namespace sapwood::cli {
@@ -57,6 +58,10 @@ class Command {
     console_.Warn(summary.warnings());
     ASSIGN_OR_RETURN(const auto files, downloads.Publish());
     return Print(report_.Grown(summary, files));
+  }
+
+  absl::Status Shape() {
+    return CompareShapes(arguments_, std::bind_front(&Command::Call, this), console_);
   }
 
   absl::Status Create() {
@@ -209,7 +214,8 @@ class Command {
 
   absl::Status Connect() {
     const ServerArguments& server = arguments_.server;
-    const bool needs_sessions = arguments_.command.starts_with("session");
+    const bool needs_sessions =
+        arguments_.command.starts_with("session") || !arguments_.shape.sessions.empty();
     ASSIGN_OR_RETURN(connection_, Connection::Open(server, needs_sessions));
     if (connection_->is_private() && !needs_sessions) return absl::OkStatus();
     v1::GetServerInfoResponse info;
@@ -267,12 +273,13 @@ class Command {
 absl::Status RunCommand(const Arguments& arguments, Console& console) {
   static const std::map<std::string, absl::Status (Command::*)()> commands = {
       {"species", &Command::Species},       {"grow", &Command::Grow},
-      {"session create", &Command::Create}, {"session list", &Command::List},
-      {"session show", &Command::Show},     {"session step", &Command::Step},
-      {"session edit", &Command::Edit},     {"session undo", &Command::Undo},
-      {"session export", &Command::Export}, {"session fork", &Command::Fork},
-      {"session rename", &Command::Rename}, {"session delete", &Command::Delete},
-      {"session save", &Command::Save},     {"session load", &Command::Load}};
+      {"shape", &Command::Shape},           {"session create", &Command::Create},
+      {"session list", &Command::List},     {"session show", &Command::Show},
+      {"session step", &Command::Step},     {"session edit", &Command::Edit},
+      {"session undo", &Command::Undo},     {"session export", &Command::Export},
+      {"session fork", &Command::Fork},     {"session rename", &Command::Rename},
+      {"session delete", &Command::Delete}, {"session save", &Command::Save},
+      {"session load", &Command::Load}};
   Command command(arguments, console);
   return (command.*commands.at(arguments.command))();
 }

@@ -84,6 +84,11 @@ class Api {
   absl::Status Render(const Call&, const v1::RenderRequest&, const Send<v1::RenderResponse>&);
   absl::Status Generate(const Call&, const v1::GenerateRequest&, const Send<v1::GenerateResponse>&);
 
+  // shape_calls.cc
+  absl::Status GetLandmarks(const Call&, const v1::GetLandmarksRequest&, v1::GetLandmarksResponse&);
+  absl::Status AnalyseShapes(const Call&, const v1::AnalyseShapesRequest&,
+                             const Send<v1::AnalyseShapesResponse>&);
+
   // soil_call.cc
   absl::Status GetSoil(const Call&, const v1::GetSoilRequest&, const Send<v1::GetSoilResponse>&);
 

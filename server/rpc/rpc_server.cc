@@ -126,6 +126,8 @@ class RpcServer::Service final : public v1::SimulationService::Service {
   SAPWOOD_STREAM(Render)
   SAPWOOD_STREAM(Watch)
   SAPWOOD_STREAM(Generate)
+  SAPWOOD_UNARY(GetLandmarks)
+  SAPWOOD_STREAM(AnalyseShapes)
 
  private:
   grpc::Status Serve(const char* method, grpc::ServerContext& context,
