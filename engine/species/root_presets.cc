@@ -11,27 +11,34 @@ namespace {
 
 // By v1::RootType, from 1.
 constexpr std::array kHabits = {
-    R"({"tropism": 0.2, "nutrient_tropism": 0.05, "switch_probability": 1, "switch_decay": 0, "sinker_share": 0.1,
-        "signal_decay": 0.95, "branching": 2, "apical_control": 0.7, "primary_share": 1, "collar_roots": 0})",
-    R"({"tropism": 0.015, "nutrient_tropism": 0.03, "switch_probability": 0.5, "switch_decay": 0.002, "sinker_share": 1,
-        "signal_decay": 0.97, "branching": 0.8, "apical_control": 0.25, "primary_share": 1, "collar_roots": 5})",
-    R"({"tropism": 0.3, "nutrient_tropism": 0.05, "switch_probability": 1, "switch_decay": 0, "sinker_share": 0.5,
-        "signal_decay": 0.97, "branching": 0.8, "apical_control": 0.6, "primary_share": 0.1, "collar_roots": 5})",
-    R"({"tropism": 0.06, "nutrient_tropism": 0.03, "switch_probability": 0, "switch_decay": 0, "sinker_share": 0,
-        "signal_decay": 0.9, "branching": 0.5, "apical_control": 1.5, "primary_share": 0.5, "collar_roots": 20})",
+    R"({"tropism": 0.2, "nutrient_tropism": 0.05, "switch_probability": 1,
+        "switch_decay": 0, "sinker_share": 0.1, "signal_decay": 0.95, "branching": 2,
+        "apical_control": 0.7, "primary_share": 1, "collar_roots": 0})",
+    R"({"tropism": 0.04, "nutrient_tropism": 0.03, "switch_probability": 0.85,
+        "switch_decay": 0.002, "sinker_share": 0.35, "signal_decay": 0.97,
+        "branching": 0.8, "apical_control": 0.25, "primary_share": 0.5,
+        "collar_roots": 5})",
+    R"({"tropism": 0.3, "nutrient_tropism": 0.05, "switch_probability": 1,
+        "switch_decay": 0, "sinker_share": 0.1, "signal_decay": 0.97, "branching": 0.8,
+        "apical_control": 0.6, "primary_share": 0.05, "collar_roots": 5})",
+    R"({"tropism": 0.06, "nutrient_tropism": 0.03, "switch_probability": 0,
+        "switch_decay": 0, "sinker_share": 0, "signal_decay": 0.9, "branching": 0.5,
+        "apical_control": 1.5, "primary_share": 0.5, "collar_roots": 20})",
 };
 constexpr const char* kEveryHabit =
     R"({"water_tropism": 0.05, "dominance": 2, "branching_angle": 60})";
 
 constexpr const char* kRhizomorphSize =
-    R"({"growth_rate": 0.00103, "internode_length": 0.03, "tip_diameter": 0.002, "reach": 4,
-    "transpiration": 0.4, "drought_tolerance_days": 240})";
+    R"({"growth_rate": 0.00103, "internode_length": 0.03, "tip_diameter": 0.002,
+        "reach": 4, "transpiration": 0.4, "drought_tolerance_days": 240})";
 constexpr const char* kForestSize =
-    R"({"growth_rate": 0.0016, "internode_length": 0.1, "tip_diameter": 0.006, "reach": 10,
-    "length_per_leaf_area": 3, "transpiration": 0.2, "drought_tolerance_days": 240})";
+    R"({"growth_rate": 0.0016, "internode_length": 0.1, "tip_diameter": 0.006,
+        "reach": 10, "length_per_leaf_area": 3, "transpiration": 0.2,
+        "drought_tolerance_days": 240})";
 constexpr const char* kOrchardSize =
-    R"({"growth_rate": 0.003, "internode_length": 0.05, "tip_diameter": 0.002, "reach": 4,
-    "length_per_leaf_area": 12, "transpiration": 0.6, "drought_tolerance_days": 150})";
+    R"({"growth_rate": 0.003, "internode_length": 0.05, "tip_diameter": 0.002,
+        "reach": 4, "length_per_leaf_area": 12, "transpiration": 0.6,
+        "drought_tolerance_days": 150})";
 
 template <typename Message>
 void FillFrom(const char* json, Message& message) {
@@ -50,6 +57,8 @@ bool IsWoody(const v1::Species& species) {
 void FillRootPresets(v1::Species& species) {
   v1::Roots& roots = *species.mutable_roots();
   if (roots.type() == v1::ROOT_TYPE_UNSPECIFIED) roots.set_type(v1::ROOT_TYPE_HEART);
+  // A herb's roots branch much nearer their tips.
+  if (!IsWoody(species)) FillFrom(R"({"signal_decay": 0.8})", *roots.mutable_habit());
   FillFrom(kHabits[roots.type() - 1], *roots.mutable_habit());
   FillFrom(kEveryHabit, *roots.mutable_habit());
   if (IsWoody(species))
@@ -63,7 +72,8 @@ void FillRootPresets(v1::Species& species) {
   if (FindNamed(species.stem_styles(), roots.style(), "", "").ok()) return;
   v1::StemStyle& style = *species.add_stem_styles();
   FillFrom(
-      R"({"name": "root", "color": "#dcc9a0", "bark_color": "#8a6644", "bark_radius_m": 0.01, "furrows": 0.3, "gloss": 0.1})",
+      R"({"name": "root", "color": "#dcc9a0", "bark_color": "#8a6644",
+        "bark_radius_m": 0.01, "furrows": 0.3, "gloss": 0.1})",
       style);
 }
 

@@ -70,7 +70,9 @@ absl::StatusOr<std::vector<Draught>> Plant::FeelSoil(int64_t hour, const Soil& s
   } else {
     // Other shoots follow their own model unless something is short. Roots keep up with the leaves,
     // and run to twice that in a drought.
-    vitals_.soil_vigour = report.availability * Min(1, report.nutrients / kAmpleNutrients);
+    // Growth slows well before uptake does.
+    vitals_.soil_vigour =
+        SmoothStep(0.45F, 0.92F, report.moisture) * Min(1, report.nutrients / kAmpleNutrients);
     vitals_.greatest_leaf_area = Max(vitals_.greatest_leaf_area, leaf_area);
     const float wanted = vitals_.greatest_leaf_area * traits.length_per_leaf_area() +
                          kSeedSegments * traits.internode_length();

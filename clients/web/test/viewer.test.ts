@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import type { Browser, Page } from "playwright-core";
-import { collectFiles, ExportFormat } from "../src/index.js";
+import { collectFiles, ExportFormat, step } from "../src/index.js";
 import { eventually, greenPixels, launchBrowser, openPage, Server } from "./harness.js";
 
 /** The middle of the page, clear of every control. */
@@ -165,6 +165,28 @@ async function tools(server: Server, browser: Browser) {
   await page.close();
 }
 
+async function waterTheSoil(server: Server, browser: Browser) {
+  const id = await server.create("maize", 25);
+  const { page, errors } = await openPage(browser, `${server.url}#session=${id}`);
+  const added = async () => {
+    for await (const { block } of server.client.getSoil({ sessionId: id, query: { zM: -0.05 } })) {
+      if (block?.balance) return block.balance.waterAdded;
+    }
+    return NaN;
+  };
+  await press(page, "Soil");
+  await press(page, "Add soil");
+  await page.getByText("Taken by roots").waitFor();
+  await step(server.client, { sessionId: id, days: 30 });
+  const before = await added();
+  await foliage(page);
+  await page.mouse.click(VIEW.x + VIEW.width / 2, VIEW.y + VIEW.height - 30);
+  await eventually(async () => (await added()) > before);
+  await page.getByLabel("Colour by").selectOption({ label: "Nutrients" });
+  assert.deepEqual(errors, []);
+  await page.close();
+}
+
 void test("the viewer", async (t) => {
   const server = await new Server().start();
   t.after(() => server.remove());
@@ -173,6 +195,7 @@ void test("the viewer", async (t) => {
   await t.test("plants, plays, prunes, undoes, and finds the plant again after a restart", () =>
     growPruneAndRestart(server, browser),
   );
+  await t.test("cuts the soil away and waters it by a click", () => waterTheSoil(server, browser));
   await t.test("shows names as text", () => namesStayText(server, browser));
   await t.test("inspects, sets parameters, plots, downloads and takes dropped files", () =>
     tools(server, browser),

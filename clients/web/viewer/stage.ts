@@ -3,6 +3,7 @@ import {
   HemisphereLight,
   MathUtils,
   NeutralToneMapping,
+  type Object3D,
   PerspectiveCamera,
   Raycaster,
   Scene,
@@ -86,17 +87,26 @@ export class Stage {
     this.invalidate();
   }
 
-  pick(event: MouseEvent): Hit | undefined {
+  /** Shows `slice` in place of the ground, or with none, the ground again. */
+  cutAway(slice?: Object3D): void {
+    this.ground.visible = !slice;
+    if (slice) this.scene.add(slice);
+    this.invalidate();
+  }
+
+  rayAt(event: MouseEvent): Raycaster {
     const box = this.renderer.domElement.getBoundingClientRect();
     const x = (2 * (event.clientX - box.left)) / box.width - 1;
     const y = 1 - (2 * (event.clientY - box.top)) / box.height;
     const raycaster = new Raycaster();
     raycaster.setFromCamera(new Vector2(x, y), this.camera);
+    return raycaster;
+  }
+
+  pick(event: MouseEvent): Hit | undefined {
     const pixels = matchMedia("(pointer: coarse)").matches ? 12 : 4;
-    return this.subject?.pick(
-      raycaster,
-      (pixels * MathUtils.degToRad(this.camera.fov)) / box.height,
-    );
+    const height = this.renderer.domElement.clientHeight;
+    return this.subject?.pick(this.rayAt(event), (pixels * MathUtils.degToRad(this.camera.fov)) / height);
   }
 
   private resize(): void {

@@ -53,7 +53,7 @@ export class Toolbox {
       if (Math.hypot(event.x - pressed.x, event.y - pressed.y) > CLICK_PIXELS) return;
       const hit = this.app.stage.pick(event);
       if (hit && !this.active?.panel.click) this.use(this.tools[0]);
-      this.active?.panel.click?.(hit);
+      this.active?.panel.click?.(hit, this.app.stage.rayAt(event));
     });
     canvas.addEventListener("pointerleave", () => this.hover(canvas, undefined));
     canvas.addEventListener("pointermove", (event) => {

@@ -7,7 +7,7 @@
 namespace sapwood::rhizomorph {
 namespace {
 
-// Equation 9's sigmoid. Roots want for nothing until the soil is somewhat below field capacity.
+// Equation 9's sigmoid.  Uptake is full until the soil is somewhat below field capacity.
 float Availability(float moisture) { return SmoothStep(0.1F, 0.85F, moisture); }
 
 struct Header {
@@ -41,6 +41,7 @@ RootReport RootSystem::Sense(const v1::Roots& traits, const Soil& soil, Vec3 ori
   constexpr float kFluxPerInternode = 3.5F;
   double length = 0;
   double wet_length = 0;
+  double moisture = 0;
   double nutrients = 0;
   int tips = 0;
   for (const Segment& segment : system_.segments) {
@@ -48,6 +49,7 @@ RootReport RootSystem::Sense(const v1::Roots& traits, const Soil& soil, Vec3 ori
     const std::optional<size_t> cell = soil.grid().CellAt(origin + segment.end);
     if (!cell) continue;
     wet_length += segment.length * Availability(soil.Moisture(*cell));
+    moisture += segment.length * Min(soil.Moisture(*cell), 1.2F);
     if (segment.is_tip == 0) continue;
     nutrients += soil.Nutrients(*cell);
     ++tips;
@@ -56,6 +58,7 @@ RootReport RootSystem::Sense(const v1::Roots& traits, const Soil& soil, Vec3 ori
            system_.Maintenance(traits.internode_length(), traits.tip_diameter())},
           static_cast<float>(length),
           static_cast<float>(length > 0 ? wet_length / length : 0),
+          static_cast<float>(length > 0 ? moisture / length : 0),
           static_cast<float>(tips > 0 ? nutrients / tips : 1)};
 }
 

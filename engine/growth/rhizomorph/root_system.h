@@ -19,6 +19,7 @@ struct RootReport {
   Totals totals;
   float length = 0;        // Metres.
   float availability = 1;  // Of water, from 0 to 1: the mean along their length.
+  float moisture = 1;      // The mean along their length.
   float nutrients = 1;     // The mean level at their tips.
 };
 

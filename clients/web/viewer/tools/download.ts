@@ -18,6 +18,7 @@ const FORMATS: [string, ExportFormat][] = [
   ["Ray-traced picture (.png)", ExportFormat.PNG],
   ["Skeleton table (.csv)", ExportFormat.CSV],
   ["Plant XML (.xml)", ExportFormat.XML],
+  ["Roots (.rsml)", ExportFormat.RSML],
 ];
 const DETAIL = {
   [LevelOfDetail.LOW]: "Low",

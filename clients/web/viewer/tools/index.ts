@@ -4,8 +4,9 @@ import { light } from "./light.js";
 import { measures } from "./measures.js";
 import { parameters } from "./parameters.js";
 import { prune } from "./prune.js";
+import { soil } from "./soil.js";
 import { surroundings } from "./surroundings.js";
 import type { Tool } from "./tool.js";
 
 /** In the order of the rail. */
-export const TOOLS: Tool[] = [inspect, prune, parameters, measures, surroundings, light, download];
+export const TOOLS: Tool[] = [inspect, prune, parameters, measures, surroundings, soil, light, download];

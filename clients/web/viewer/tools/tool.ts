@@ -1,3 +1,4 @@
+import type { Raycaster } from "three";
 import type { Hit } from "../../src/three/index.js";
 import type { App } from "../app.js";
 import type { IconName } from "../icons.js";
@@ -15,6 +16,6 @@ export interface Tool {
 export interface ToolPanel {
   content: Node[];
   /** The part that was clicked, or that the pointer has come onto; undefined for empty space. */
-  click?(hit?: Hit): void;
+  click?: (hit: Hit | undefined, ray: Raycaster) => void;
   hover?(hit?: Hit): void;
 }
