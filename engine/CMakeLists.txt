@@ -14,4 +14,3 @@ sapwood_precompile(sapwood_engine)
 
 file(GLOB species_files CONFIGURE_DEPENDS species/*.json)
 sapwood_embed(sapwood_engine SpeciesFiles ${CMAKE_CURRENT_SOURCE_DIR}/species ${species_files})
-set_source_files_properties(environment/soil_flow.cc PROPERTIES COMPILE_OPTIONS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)

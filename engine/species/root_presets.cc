@@ -26,7 +26,7 @@ constexpr std::array kHabits = {
         "apical_control": 1.5, "primary_share": 0.5, "collar_roots": 20})",
 };
 constexpr const char* kEveryHabit =
-    R"({"water_tropism": 0.05, "dominance": 2, "branching_angle": 60})";
+    R"({"water_tropism": 0.2, "dominance": 2, "branching_angle": 60})";
 
 constexpr const char* kRhizomorphSize =
     R"({"growth_rate": 0.00103, "internode_length": 0.03, "tip_diameter": 0.002,

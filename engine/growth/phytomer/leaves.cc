@@ -92,43 +92,75 @@ void PoseLeaf(LeafPlan& plan, Vec3 start, Quat frame, const Solids& solids) {
 }
 
 // Stops counting at `enough`.
-int CountCrossings(const LeafPlan& plan, std::span<const Blade> others, int enough) {
+int CountCrossings(const Blade& blade, std::span<const Blade> others, int enough) {
   int crossings = 0;
-  for (const Leaflet& leaflet : plan.leaflets) {
-    const Blade blade = Blade::Of(leaflet.place.position, leaflet.orientation, leaflet.bounds);
-    for (const Blade& other : others) {
-      if (BladesCross(blade, other) && ++crossings >= enough) return enough;
-    }
+  for (const Blade& other : others) {
+    if (BladesCross(blade, other) && ++crossings >= enough) break;
   }
   return crossings;
 }
 
-// Tries the whole leaf along each ray of the cone, and keeps the one that crosses fewest others.
-// Inertia narrows the cone first: blending afterwards would put the leaf where nothing was tried.
+Blade BladeOf(const Leaflet& leaflet) {
+  return Blade::Of(leaflet.place.position, leaflet.orientation, leaflet.bounds);
+}
+
+// Leaves in place the first of `count` poses with the fewest crossings, and returns those.
+// `crossings(enough)` may stop counting at `enough`.
+template <typename Pose, typename Crossings>
+int PoseLeastCrossed(int count, Pose pose, Crossings crossings) {
+  int best = 0;
+  int fewest = std::numeric_limits<int>::max();
+  for (int i = 0; i < count; ++i) {
+    pose(i);
+    if (const int found = crossings(fewest); found < fewest) {
+      fewest = found;
+      best = i;
+    }
+    if (fewest == 0) return 0;
+  }
+  pose(best);
+  return fewest;
+}
+
+// Tries the whole leaf along each ray of the cone, and then each blade about its own base, as a
+// pulvinus turns it. Inertia narrows the cone first: blending afterwards would put the leaf where
+// nothing was tried.
 void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat frame) {
   const v1::Avoidance& avoidance = *growth.around->avoidance;
   float reach = 0;
   for (const Leaflet& leaflet : plan.leaflets)
     reach = Max(reach, plan.shape.length * leaflet.along + leaflet.size);
-  const std::vector<Blade> others = growth.around->foliage->Near(start, reach);
+  std::vector<Blade> others = growth.around->foliage->Near(start, reach);
   const float half_angle = Radians(avoidance.half_angle_deg()) * (1 - avoidance.inertia());
   const auto rays = static_cast<int>(avoidance.rays());
-  const auto pose = [&](int ray) {
-    PoseLeaf(plan, start, frame * RotationBetween(UnitZ(), ConeRay(ray, rays, half_angle)),
-             growth.solids());
+  const auto swing = [&](int ray) {
+    return RotationBetween(UnitZ(), ConeRay(ray, rays, half_angle));
   };
-  int best = 0;
-  int fewest = std::numeric_limits<int>::max();
-  for (int ray = 0; ray < rays; ++ray) {
-    pose(ray);
-    const int crossings = plan.stalk.count == 0 ? fewest : CountCrossings(plan, others, fewest);
-    if (crossings == 0) return;
-    if (crossings < fewest) {
-      fewest = crossings;
-      best = ray;
-    }
+  const int left = PoseLeastCrossed(
+      rays, [&](int ray) { PoseLeaf(plan, start, frame * swing(ray), growth.solids()); },
+      [&](int enough) {
+        int crossings = plan.stalk.count == 0 ? enough : 0;
+        for (const Leaflet& leaflet : plan.leaflets) {
+          if (crossings < enough)
+            crossings += CountCrossings(BladeOf(leaflet), others, enough - crossings);
+        }
+        return crossings;
+      });
+  if (left == 0 || plan.stalk.count == 0) return;
+
+  for (Leaflet& leaflet : plan.leaflets) {
+    const Quat axis_along_z = leaflet.orientation * Inverse(SegmentToOrgan());
+    PoseLeastCrossed(
+        3 * rays,
+        [&](int i) {
+          const Quat roll = AxisAngle(UnitZ(), half_angle * ((i + 1) % 3 - 1));
+          leaflet.orientation = growth.solids().Rest(
+              leaflet.place.position, axis_along_z * swing(i / 3) * roll * SegmentToOrgan(),
+              leaflet.bounds, /*round=*/false);
+        },
+        [&](int enough) { return CountCrossings(BladeOf(leaflet), others, enough); });
+    others.push_back(BladeOf(leaflet));
   }
-  pose(best);
 }
 
 void AddLeaf(Growth& growth, const Phytomer& phytomer, const LeafPlan& plan, int style, float rate,

@@ -180,6 +180,8 @@ class RootGrowth {
 }  // namespace
 
 absl::Status RootSystem::Grow(const RootStep& step, const RootReport& report, PartBudget& budget) {
+  const SoilGrid& grid = step.soil.grid();
+  ground_normal_ = Normalized(Vec3{-grid.SurfaceAt(UnitX()), -grid.SurfaceAt(UnitY()), 1});
   return RootGrowth(system_, step, report, Random::FromKey(key_).For(steps_++)).Run(budget);
 }
 

@@ -15,6 +15,7 @@ struct Header {
   uint32_t steps = 0;
   PartId next_id = 0;
   ShootId next_axis = 0;
+  Vec3 ground_normal = UnitZ();
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -22,6 +23,7 @@ struct Header {
     visit("steps", &Header::steps);
     visit("next_id", &Header::next_id);
     visit("next_axis", &Header::next_axis);
+    visit("ground_normal", &Header::ground_normal);
   }
 };
 
@@ -100,7 +102,8 @@ void RootSystem::Attach(const v1::Roots& traits, int style, PlantGraph& graph) c
     const Random random = Random::FromKey(key_).For(~segment.id);
     Vec3 direction = BudDirection(segment, 1, random.For(0).Uniform(1, 1.6F));
     const float length = traits.internode_length() * random.For(1).Uniform(0.6F, 1.6F);
-    if (segment.end.z + direction.z * length > 0 && direction.z > 0) direction.z = -direction.z;
+    if (Dot(segment.end + direction * length, ground_normal_) > 0)
+      direction -= ground_normal_ * (2 * Max(0, Dot(direction, ground_normal_)));
     graph.AddNode(
         {.parent = row,
          .shoot = segment.axis,
@@ -133,8 +136,10 @@ void RootSystem::FollowCut(const v1::Roots& traits, const PlantGraph& graph) {
 }
 
 void RootSystem::Save(PlantBlob& blob) const {
-  SaveRecords("roots.header",
-              std::vector<Header>{{key_, steps_, system_.next_id, system_.next_axis}}, blob);
+  SaveRecords(
+      "roots.header",
+      std::vector<Header>{{key_, steps_, system_.next_id, system_.next_axis, ground_normal_}},
+      blob);
   SaveRecords("roots.segments", system_.segments, blob);
 }
 
@@ -144,6 +149,7 @@ absl::StatusOr<std::optional<RootSystem>> RootSystem::Load(const PlantBlob& blob
   if (header.empty()) return std::optional<RootSystem>();
   RootSystem roots(Random::FromKey(header[0].key));
   roots.steps_ = header[0].steps;
+  roots.ground_normal_ = header[0].ground_normal;
   roots.system_.next_id = header[0].next_id;
   roots.system_.next_axis = header[0].next_axis;
   RETURN_IF_ERROR(LoadRecords("roots.segments", blob, roots.system_.segments));

@@ -63,6 +63,7 @@ class RootSystem {
   System system_;
   uint64_t key_;
   uint32_t steps_ = 0;
+  Vec3 ground_normal_ = UnitZ();
 };
 
 }  // namespace sapwood::rhizomorph

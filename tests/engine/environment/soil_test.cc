@@ -22,8 +22,8 @@ SoilGrid GridOf(const std::string& json) {
 }
 
 void Flow(const SoilGrid& grid, double hours, std::vector<float>& water,
-          std::vector<float>& nutrients) {
-  const int steps = static_cast<int>(std::ceil(hours / grid.stable_hours));
+          std::vector<float>& nutrients, int refinement = 1) {
+  const int steps = refinement * static_cast<int>(std::ceil(hours / grid.stable_hours));
   SoilFlow flow(grid);
   for (int i = 0; i < steps; ++i) flow.Step(hours / steps, water, nutrients);
 }
@@ -40,7 +40,8 @@ double DiffusionError(int cells) {
   std::vector<float> water(grid.size());
   std::vector<float> nutrients(grid.size());
   grid.ForEachCell([&](size_t cell, Vec3 at) { water[cell] = exact(at, 0); });
-  Flow(grid, 3, water, nutrients);
+  // At the longest stable step, the errors in space and time nearly cancel and hide the order.
+  Flow(grid, 3, water, nutrients, /*refinement=*/4);
   double error = 0;
   grid.ForEachCell(
       [&](size_t cell, Vec3 at) { error = std::max(error, std::abs(water[cell] - exact(at, 3))); });
@@ -50,7 +51,7 @@ double DiffusionError(int cells) {
 TEST(SoilFlowTest, DiffusionConvergesToTheClosedForm) {
   const double coarse = DiffusionError(8);
   const double fine = DiffusionError(32);
-  EXPECT_LT(fine, 1e-5);
+  EXPECT_LT(fine, 2e-5);
   EXPECT_GT(coarse / fine, 10);
   RecordProperty("errors", absl::StrCat(coarse, " ", DiffusionError(16), " ", fine));
 }

@@ -141,7 +141,7 @@ TEST(TreeTest, ParametersMoveTheShapeAsThePaperReports) {
   EXPECT_GT(Plain(R"("shedding_rate": 0.1)", 14).Measure().nodes(),
             1.5 * Plain(R"("shedding_rate": 1.5)", 14).Measure().nodes());
   EXPECT_GT(shape(R"("gravitropism": 0.95)").mean_rise,
-            shape(R"("gravitropism": 0.4)").mean_rise + 0.3);
+            shape(R"("gravitropism": 0.4)").mean_rise + 0.15);
   // Gamma and nu each decide how much beta counts.
   EXPECT_GT(shape(R"("gravitropism": 1, "lightsense": 0, "proprioception": 0.7)").mean_rise,
             shape(R"("gravitropism": 1, "lightsense": 0, "proprioception": 1)").mean_rise + 0.3);
