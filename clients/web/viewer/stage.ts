@@ -106,7 +106,10 @@ export class Stage {
   pick(event: MouseEvent): Hit | undefined {
     const pixels = matchMedia("(pointer: coarse)").matches ? 12 : 4;
     const height = this.renderer.domElement.clientHeight;
-    return this.subject?.pick(this.rayAt(event), (pixels * MathUtils.degToRad(this.camera.fov)) / height);
+    return this.subject?.pick(
+      this.rayAt(event),
+      (pixels * MathUtils.degToRad(this.camera.fov)) / height,
+    );
   }
 
   private resize(): void {

@@ -11,6 +11,9 @@ namespace {
 // Leaves fall in batches, because each removal is a pass over the whole plant.
 constexpr double kSheddingInterval = 5;
 
+// A crowded petiole may be this many times as long.
+constexpr std::array kStretches = {1.F, 1.35F, 0.8F, 1.18F};
+
 struct Leaflet {
   int prototype;
   uint8_t variant;
@@ -91,17 +94,23 @@ void PoseLeaf(LeafPlan& plan, Vec3 start, Quat frame, const Solids& solids) {
   }
 }
 
-// Stops counting at `enough`.
-int CountCrossings(const Blade& blade, std::span<const Blade> others, int enough) {
-  int crossings = 0;
-  for (const Blade& other : others) {
-    if (BladesCross(blade, other) && ++crossings >= enough) break;
-  }
-  return crossings;
-}
-
 Blade BladeOf(const Leaflet& leaflet) {
   return Blade::Of(leaflet.place.position, leaflet.orientation, leaflet.bounds);
+}
+
+// The blades that a leaflet crosses when full-grown, and on its way there from `start`. Stops
+// counting at `enough`.
+int CountCrossings(const Leaflet& leaflet, Vec3 start, std::span<const Blade> others, int enough) {
+  const Blade full = BladeOf(leaflet);
+  int crossings = 0;
+  for (const auto& [size, weight] : {std::pair{1.F, 2}, {0.75F, 1}, {0.45F, 1}}) {
+    const Blade blade{Lerp(start, full.center, size), full.along * size, full.across * size,
+                      full.depth * size};
+    for (const Blade& other : others) {
+      if (BladesCross(blade, other) && (crossings += weight) >= enough) return crossings;
+    }
+  }
+  return crossings;
 }
 
 // Leaves in place the first of `count` poses with the fewest crossings, and returns those.
@@ -129,7 +138,7 @@ void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat fram
   const v1::Avoidance& avoidance = *growth.around->avoidance;
   float reach = 0;
   for (const Leaflet& leaflet : plan.leaflets)
-    reach = Max(reach, plan.shape.length * leaflet.along + leaflet.size);
+    reach = Max(reach, kStretches[1] * plan.shape.length * leaflet.along + leaflet.size);
   std::vector<Blade> others = growth.around->foliage->Near(start, reach);
   const float half_angle = Radians(avoidance.half_angle_deg()) * (1 - avoidance.inertia());
   const auto rays = static_cast<int>(avoidance.rays());
@@ -137,16 +146,18 @@ void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat fram
     return RotationBetween(UnitZ(), ConeRay(ray, rays, half_angle));
   };
   const int left = PoseLeastCrossed(
-      rays, [&](int ray) { PoseLeaf(plan, start, frame * swing(ray), growth.solids()); },
+      rays, [&, length = plan.shape.length](int ray) {
+ plan.shape.length = length * kStretches[ray % kStretches.size()];
+ PoseLeaf(plan, start, frame * swing(ray), growth.solids()); },
       [&](int enough) {
         int crossings = plan.stalk.count == 0 ? enough : 0;
         for (const Leaflet& leaflet : plan.leaflets) {
           if (crossings < enough)
-            crossings += CountCrossings(BladeOf(leaflet), others, enough - crossings);
+            crossings += CountCrossings(leaflet, start, others, enough - crossings);
         }
         return crossings;
       });
-  if (left == 0 || plan.stalk.count == 0) return;
+  if (plan.stalk.count == 0 || (left == 0 && plan.leaflets.size() == 1)) return;
 
   for (Leaflet& leaflet : plan.leaflets) {
     const Quat axis_along_z = leaflet.orientation * Inverse(SegmentToOrgan());
@@ -158,7 +169,7 @@ void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat fram
               leaflet.place.position, axis_along_z * swing(i / 3) * roll * SegmentToOrgan(),
               leaflet.bounds, /*round=*/false);
         },
-        [&](int enough) { return CountCrossings(BladeOf(leaflet), others, enough); });
+        [&](int enough) { return CountCrossings(leaflet, start, others, enough); });
     others.push_back(BladeOf(leaflet));
   }
 }

@@ -45,7 +45,8 @@ bool AnEdgePierces(const TriangleMesh& mesh, const Obstacles& target) {
   for (size_t i = 0; i < mesh.indices.size(); ++i) {
     const Vec3 from = mesh.vertices[mesh.indices[i]];
     const Vec3 edge = mesh.vertices[mesh.indices[i % 3 == 2 ? i - 2 : i + 1]] - from;
-    if (target.Cast(from, Normalized(edge), Length(edge))) return true;
+    // Opposite leaflets start at one point, which is no crossing.
+    if (target.Cast(from + edge * 0.01F, Normalized(edge), 0.98F * Length(edge))) return true;
   }
   return false;
 }

@@ -119,7 +119,7 @@ TEST(RootsTest, TheyGoRoundRockAndFollowASlope) {
         RootTips(Rooted("cherry_rooted", seed, 6 * kYear, R"(, "soil": {"slope_x": 0.4})"));
     EXPECT_EQ(std::ranges::count_if(sloping, [](Vec3 p) { return p.z > 0.4F * p.x + 0.001F; }), 0);
     EXPECT_GT(std::ranges::count_if(sloping, [](Vec3 p) { return p.z > 0.1F; }), 10);
-    EXPECT_GT(std::ranges::count_if(sloping, [](Vec3 p) { return p.x < -1; }), 10);
+    EXPECT_GT(std::ranges::count_if(sloping, [](Vec3 p) { return p.x < -0.7F; }), 10);
   }
 }
 

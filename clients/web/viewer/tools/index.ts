@@ -9,4 +9,13 @@ import { surroundings } from "./surroundings.js";
 import type { Tool } from "./tool.js";
 
 /** In the order of the rail. */
-export const TOOLS: Tool[] = [inspect, prune, parameters, measures, surroundings, soil, light, download];
+export const TOOLS: Tool[] = [
+  inspect,
+  prune,
+  parameters,
+  measures,
+  surroundings,
+  soil,
+  light,
+  download,
+];

@@ -30,7 +30,10 @@ function offerSoil(app: App): Node[] {
 function legend(shown: ShownField): Node[] {
   const bar = h("div");
   const stops = RAMPS[shown].map((color) => `rgb(${color.join(" ")})`);
-  Object.assign(bar.style, { height: "8px", background: `linear-gradient(90deg, ${stops.join()})` });
+  Object.assign(bar.style, {
+    height: "8px",
+    background: `linear-gradient(90deg, ${stops.join()})`,
+  });
   return [bar, hint("From none, through enough in the middle, to twice that.")];
 }
 
@@ -81,7 +84,8 @@ function cutAway(app: App, signal: AbortSignal): Required<Pick<ToolPanel, "conte
           : { case: "fertilise", value: { region, amount: 1 } },
       ),
     );
-  const setRain = () => app.edit({ case: "setWeather", value: { rainMmPerDay: rain.valueAsNumber } });
+  const setRain = () =>
+    app.edit({ case: "setWeather", value: { rainMmPerDay: rain.valueAsNumber } });
   return {
     content: [
       field("Colour by", shown),
