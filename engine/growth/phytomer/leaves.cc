@@ -146,9 +146,11 @@ void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat fram
     return RotationBetween(UnitZ(), ConeRay(ray, rays, half_angle));
   };
   const int left = PoseLeastCrossed(
-      rays, [&, length = plan.shape.length](int ray) {
- plan.shape.length = length * kStretches[ray % kStretches.size()];
- PoseLeaf(plan, start, frame * swing(ray), growth.solids()); },
+      rays,
+      [&, length = plan.shape.length](int ray) {
+        plan.shape.length = length * kStretches[ray % kStretches.size()];
+        PoseLeaf(plan, start, frame * swing(ray), growth.solids());
+      },
       [&](int enough) {
         int crossings = plan.stalk.count == 0 ? enough : 0;
         for (const Leaflet& leaflet : plan.leaflets) {

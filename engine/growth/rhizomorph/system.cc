@@ -18,9 +18,11 @@ Potentials Balance(Totals shoot, Totals root, double age_days) {
 Vec3 BudDirection(const Segment& segment, float half_turns, float radians) {
   const float azimuth = Radians(137.5F) * (segment.rank + segment.axis % 97) + kPi * half_turns;
   // FrameOf spins freely about a root that points straight down, which would bunch its branches.
-  const Quat frame = segment.direction.z >= 0 ? FrameOf(segment) : RotationBetween(-UnitZ(), segment.direction) * AxisAngle(UnitX(), kPi);
-  return Normalized(frame * Vec3{sinf(radians) * cosf(azimuth),
-                                            sinf(radians) * sinf(azimuth), cosf(radians)});
+  const Quat frame = segment.direction.z >= 0
+                         ? FrameOf(segment)
+                         : RotationBetween(-UnitZ(), segment.direction) * AxisAngle(UnitX(), kPi);
+  return Normalized(
+      frame * Vec3{sinf(radians) * cosf(azimuth), sinf(radians) * sinf(azimuth), cosf(radians)});
 }
 
 int32_t System::Add(Segment segment) {
