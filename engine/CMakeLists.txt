@@ -5,8 +5,8 @@ sapwood_library(sapwood_schema
         nlohmann_json::nlohmann_json)
 
 sapwood_library(sapwood_engine
-  FOLDERS core environment formats geometry growth morphometrics organs output plant render species
-          world
+  FOLDERS core environment formats geometry growth morphometrics organs output physics plant render
+          species world
   LINKS sapwood_schema absl::flat_hash_map absl::flat_hash_set absl::synchronization absl::time TBB::tbb embree
         Eigen3::Eigen meshoptimizer::meshoptimizer PNG::PNG pugixml::pugixml)
 

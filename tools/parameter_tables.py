@@ -19,6 +19,7 @@ SECTIONS = {
     "scene": "Scenes",
     "shape": "Obstacles and attraction points",
     "soil": "Soil and weather",
+    "physics": "Wilting and bending",
 }
 INTRODUCTION = """# Parameters
 

@@ -51,7 +51,16 @@ void AddServerOptions(CLI::App& app, Arguments& arguments) {
 void AddTimeOptions(CLI::App& app, TimeArguments& time) {
   Group group(app, "Time");
   CLI::Option* days = group.Add("--days", time.days, "D", "Time to grow");
-  group.Add("--years", time.years, "Y", "The same in years of 365 days")->excludes(days);
+  CLI::Option* years = group.Add("--years", time.years, "Y", "The same in years of 365 days")->excludes(days);
+  group.Add("--hours", time.hours, "H", "The same in hours")->excludes(days, years);
+}
+
+void AddAfterOptions(CLI::App& app, AfterArguments& after) {
+  Group group(app, "After growing, in this order");
+  group.Add("--edit", after.edits, "EDITS", "Edits as JSON: a file, or the text");
+  group.Add("--tie", after.tie, "M", "Tie the main stems where they are, this far apart");
+  group.Add("--wilt", after.wilt, "HOURS", "Withhold water");
+  group.Add("--rewater", after.rewater, "HOURS", "Give it back");
 }
 
 void AddGroundOptions(CLI::App& app, GroundArguments& ground) {
@@ -75,7 +84,7 @@ void AddSceneOptions(CLI::App& app, SceneArguments& scene) {
   plant.Add("--set", scene.settings, "PATH=VALUE", "Override a parameter");
   plant.Add("--organ", scene.organs, "NAME=FILE", "Shape an organ from a mesh or a PNG");
   plant.Add("--at", scene.position, "X,Y,Z", "Where the plant or the canopy's centre stands");
-  plant.Add("--scale", scene.scale, "METRES", "One unit of an RSML file");
+  plant.Add("--scale", scene.scale, "METRES", "One unit of an RSML file or a table");
   plant.Add("--depth-axis", scene.depth_axis, "AXIS", "Down in an RSML file, such as +y or -z");
   plant.Flag("--empty", scene.empty, "Start without a shoot, to build by hand");
 
@@ -96,6 +105,8 @@ void AddSceneOptions(CLI::App& app, SceneArguments& scene) {
   world.Add("--up", scene.up, "y|z", "The up axis of mesh files")->transform(OneOf({"y", "z"}));
   world.Add("--mesh-scale", scene.mesh_scale, "S", "Metres a unit of obstacle files");
   world.Flag("--avoid", scene.avoid, "Steer growth towards gaps between leaves");
+  world.Flag("--physics", scene.physics, "Let fruit bend what bears it");
+  world.Flag("--motion", scene.motion, "The same, with plants that move as seconds pass");
   AddGroundOptions(app, scene.ground);
 }
 
@@ -171,6 +182,12 @@ void AddEditOptions(CLI::App& app, Arguments& arguments) {
   group.Add("--irrigate", edit.irrigate, "MM", "Water all the soil");
   group.Add("--fertilise", edit.fertilise, "LEVEL", "Add nutrients to all the soil");
   group.Add("--remove-obstacle", edit.remove_obstacles, "ID", "Remove an obstacle");
+  group.Flag("--water", edit.water, "Give water back")->excludes(group.Flag("--withhold", edit.withhold, "Withhold water"));
+  group.Add("--damage", edit.damage, "ID[=FACTOR]", "Cut the vessel into a part, or multiply its resistance");
+  group.Add("--pin", edit.pins, "ID[=X,Y,Z]", "Hold a part's tip where it is, or at a point");
+  group.Add("--tie", edit.tie, "M", "Pin the main stems, this far apart");
+  group.Add("--pull", edit.pulls, "ID=X,Y,Z", "Pull a part's tip, in newtons");
+  group.Flag("--release", edit.release, "Remove all pins and pulls");
   AddSceneOptions(app, arguments.scene);
 }
 
@@ -197,13 +214,16 @@ class Commands {
         ->type_name("S");
     AddTimeOptions(command, arguments_.time);
     AddSceneOptions(command, arguments_.scene);
+    AddAfterOptions(command, arguments_.after);
   }
 
   void AddSessionCommands(CLI::App& session) {
     AddSource(Creating(Add(session, "create", "Start a session, and print its id")));
     Add(session, "list", "List the sessions, newest first");
     On(Add(session, "show", "Print a session's measures and history"));
-    AddTimeOptions(Changing(Add(session, "step", "Let time pass")), arguments_.time);
+    CLI::App& step = Changing(Add(session, "step", "Let time pass"));
+    AddTimeOptions(step, arguments_.time);
+    Group(step, "Time").Add("--seconds", arguments_.time.seconds, "S", "Of motion; needs --motion");
     AddEditOptions(Changing(Add(session, "edit", "Apply edits: all or none")), arguments_);
     Changing(Add(session, "undo", "Drop the last change"));
     AddOutputOptions(On(Add(session, "export", "Write files")), arguments_.output)->required();

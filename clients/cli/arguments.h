@@ -23,8 +23,18 @@ struct ServerArguments {
 struct TimeArguments {
   std::optional<double> days;
   std::optional<double> years;
+  std::optional<double> hours;
+  std::optional<double> seconds;
 
-  std::optional<double> InDays() const { return years ? *years * 365 : days; }
+  std::optional<double> InDays() const { return years ? *years * 365 : hours ? *hours / 24 : days; }
+};
+
+// What follows growth, in this order.
+struct AfterArguments {
+  std::string edits;
+  std::optional<double> tie;
+  std::optional<double> wilt;
+  std::optional<double> rewater;
 };
 
 struct GroundArguments {
@@ -60,6 +70,8 @@ struct SceneArguments {
   std::string up;
   double mesh_scale = 1;
   bool avoid = false;
+  bool physics = false;
+  bool motion = false;
 
   GroundArguments ground;
   std::optional<double> scale;
@@ -107,6 +119,13 @@ struct EditArguments {
   std::optional<double> irrigate;
   std::optional<double> fertilise;
   std::vector<uint32_t> remove_obstacles;
+  bool water = false;
+  bool withhold = false;
+  bool release = false;
+  std::optional<double> tie;
+  std::vector<std::string> pins;    // ID or ID=X,Y,Z
+  std::vector<std::string> pulls;   // ID=X,Y,Z
+  std::vector<std::string> damage;  // ID or ID=FACTOR
 };
 
 struct ShapeArguments {
@@ -127,6 +146,7 @@ struct Arguments {
   ServerArguments server;
   TimeArguments time;
   SceneArguments scene;
+  AfterArguments after;
   OutputArguments output;
   EditArguments edit;
   ShapeArguments shape;

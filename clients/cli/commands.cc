@@ -7,6 +7,7 @@
 #include "clients/cli/connection.h"
 #include "clients/cli/downloads.h"
 #include "clients/cli/edit_builder.h"
+#include "clients/cli/physics_builder.h"
 #include "clients/cli/report.h"
 #include "clients/cli/scene_builder.h"
 #include "clients/cli/shape_command.h"
@@ -43,6 +44,7 @@ class Command {
     request.mutable_exports()->Assign(exports.begin(), exports.end());
     ASSIGN_OR_RETURN(*request.mutable_scene(), BuildScene(arguments_.scene, console_));
     if (const auto days = arguments_.time.InDays()) request.set_days(*days);
+    RETURN_IF_ERROR(BuildPhases(arguments_.after, *request.mutable_phases()));
     if (arguments_.json) *request.mutable_measure_mesh() = BuildMeshOptions(arguments_.output);
 
     Downloads downloads(arguments_.output, console_);
@@ -68,6 +70,7 @@ class Command {
     auto request = Request<v1::CreateSessionRequest>();
     ASSIGN_OR_RETURN(*request.mutable_scene(), BuildScene(arguments_.scene, console_));
     request.set_days(arguments_.time.InDays().value_or(0));
+    RETURN_IF_ERROR(BuildPhases(arguments_.after, *request.mutable_phases()));
     v1::CreateSessionResponse response;
     RETURN_IF_ERROR(Call(request, response));
     console_.Warn(response.warnings());
@@ -95,9 +98,10 @@ class Command {
 
   absl::Status Step() {
     const std::optional<double> days = arguments_.time.InDays();
-    if (!days) return absl::InvalidArgumentError("session step needs --days or --years");
+    if (!days && !arguments_.time.seconds) return absl::InvalidArgumentError("session step needs --days, --years, --hours or --seconds");
     auto request = Request<v1::StepRequest>();
-    request.set_days(*days);
+    request.set_days(days.value_or(0));
+    request.set_seconds(arguments_.time.seconds.value_or(0));
     v1::StepResponse response;
     v1::Session session;
     RETURN_IF_ERROR(Call(request, response, [&] {
@@ -248,7 +252,7 @@ class Command {
       const uint32_t plants = response.session().measures().plants();
       if (!response.has_session() || plants == 1) return absl::OkStatus();
       return absl::InvalidArgumentError(
-          absl::StrCat("the session has ", plants, " plants; say which to prune with --plant"));
+          absl::StrCat("the session has ", plants, " plants; say which with --plant"));
     }));
     return id;
   }

@@ -3,6 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "clients/cli/files.h"
 #include "clients/cli/ground_builder.h"
+#include "clients/cli/physics_builder.h"
 #include "clients/cli/scene_builder.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/json.h"
@@ -21,14 +22,6 @@ absl::Status ParseEdits(const std::string& bytes, v1::EditRequest& request) {
   if (root.items.size() == 1 && SameName(root.items[0].key, "edits"))
     return ParseJson(text, request);
   return ParseJson(text, *request.add_edits());
-}
-
-absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
-  if (absl::StripLeadingAsciiWhitespace(word).find_first_of("{[") == 0) {
-    return ParseEdits(word, request);
-  }
-  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(word));
-  return InFile(word, ParseEdits(bytes, request));
 }
 
 // A session keeps the soil that it has: only --soil asks for one.
@@ -87,10 +80,7 @@ absl::Status AddCuts(const EditArguments& edit,
                      const std::function<absl::StatusOr<uint32_t>()>& only_plant,
                      v1::EditRequest& request) {
   if (edit.prune_parts.empty() && edit.prune_shoots.empty()) return absl::OkStatus();
-  if (edit.plants.size() > 1) {
-    return absl::InvalidArgumentError("--prune and --prune-shoot take one --plant");
-  }
-  ASSIGN_OR_RETURN(const uint32_t plant_id, edit.plants.empty() ? only_plant() : edit.plants[0]);
+  ASSIGN_OR_RETURN(const uint32_t plant_id, only_plant());
   const auto add = [&] {
     v1::Prune* prune = request.add_edits()->mutable_prune();
     prune->set_plant_id(plant_id);
@@ -126,12 +116,29 @@ void AddRemovals(const EditArguments& edit, v1::EditRequest& request) {
 
 }  // namespace
 
+absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
+  if (absl::StripLeadingAsciiWhitespace(word).find_first_of("{[") == 0) {
+    return ParseEdits(word, request);
+  }
+  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(word));
+  return InFile(word, ParseEdits(bytes, request));
+}
+
 absl::StatusOr<v1::EditRequest> BuildEdits(
     const Arguments& arguments, const std::function<absl::StatusOr<uint32_t>()>& only_plant,
     Console& console) {
   v1::EditRequest request;
   if (!arguments.edit.json.empty()) RETURN_IF_ERROR(AddJsonEdits(arguments.edit.json, request));
-  RETURN_IF_ERROR(AddCuts(arguments.edit, only_plant, request));
+  const auto chosen_plant = [&]() -> absl::StatusOr<uint32_t> {
+    const std::vector<uint32_t>& plants = arguments.edit.plants;
+    if (plants.size() > 1) return absl::InvalidArgumentError("an edit of a part or a shoot takes one --plant");
+    return plants.empty() ? only_plant() : plants[0];
+  };
+  // First, so that a harvest in the same command is a change of load.
+  if (arguments.scene.physics || arguments.scene.motion)
+    request.add_edits()->mutable_set_physics()->set_motion(arguments.scene.motion);
+  RETURN_IF_ERROR(AddCuts(arguments.edit, chosen_plant, request));
+  RETURN_IF_ERROR(AddPhysicsEdits(arguments.edit, chosen_plant, request));
   AddRemovals(arguments.edit, request);
   RETURN_IF_ERROR(arguments.scene.source.empty() ? ChangeScene(arguments, request, console)
                                                  : AddPlants(arguments.scene, request, console));

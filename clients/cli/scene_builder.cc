@@ -140,7 +140,7 @@ absl::Status ApplyPlantingOptions(const SceneArguments& arguments, v1::Scene& sc
   if (arguments.empty) planting.set_empty(true);
   if (arguments.scale || !arguments.depth_axis.empty()) {
     if (!planting.has_file())
-      return absl::InvalidArgumentError("--scale and --depth-axis are for RSML files");
+      return absl::InvalidArgumentError("--scale and --depth-axis are for plant files");
     if (arguments.scale) planting.mutable_file()->set_scale_m(*arguments.scale);
     planting.mutable_file()->set_depth_axis(arguments.depth_axis);
   }
@@ -207,6 +207,8 @@ absl::StatusOr<v1::Scene> BuildScene(const SceneArguments& arguments, Console& c
   RETURN_IF_ERROR(ApplyPlantingOptions(arguments, scene));
   if (arguments.seed) scene.set_seed(*arguments.seed);
   if (arguments.avoid) scene.mutable_avoidance();
+  if (arguments.physics) scene.mutable_physics();
+  if (arguments.motion) scene.mutable_physics()->set_motion(true);
   RETURN_IF_ERROR(ApplyGroundOptions(arguments.ground, scene));
   ASSIGN_OR_RETURN(const auto overrides, BuildOverrides(arguments, console));
   for (v1::Planting& planting : *scene.mutable_plantings()) {

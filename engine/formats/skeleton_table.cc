@@ -9,7 +9,7 @@ namespace {
 constexpr size_t kFlushBytes = size_t{1} << 20;
 
 // Rows below the number of segments are segments; the rest are organs, which have no radius and
-// share their segment's shoot and water.
+// share their segment's shoot.
 void AppendRow(const PlantView& plant, size_t row, std::string& text) {
   const Nodes& nodes = plant.graph->nodes;
   const Organs& organs = plant.graph->organs;
@@ -24,7 +24,7 @@ void AppendRow(const PlantView& plant, size_t row, std::string& text) {
                          segment ? nodes.tip(row) : organs.tip(organ)}) {
     AppendText(text, ',', end.x, ',', end.y, ',', end.z);
   }
-  AppendText(text, ',', segment ? nodes.radius[row] : 0.F, ',', nodes.water[node], '\n');
+  AppendText(text, ',', segment ? nodes.radius[row] : 0.F, ',', segment ? nodes.water[row] : organs.water[organ], '\n');
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "engine/core/status_macros.h"
+#include "engine/organs/wilted.h"
 #include "engine/geometry/tubes.h"
 
 namespace sapwood {
@@ -94,10 +95,10 @@ double SquaredLengths(const Batch& batch) {
 // The nearest power of `step`, so that like plants share a card's texture.
 float Snapped(float value, float step) { return powf(step, roundf(logf(value) / logf(step))); }
 
-int CommonestStage(const Organs& organs, const Batch& batch, const OrganForm& form) {
+int CommonestStage(const Organs& organs, const Batch& batch, const OrganForm& fresh) {
   std::array<int, kStages> counts{};
   for (const Placement& organ : batch.placements)
-    ++counts[form.Stage(organs.maturity[organ.row], 0)];
+    ++counts[LookOf(fresh, UINT32_MAX, organs, organ.row).stage];
   return static_cast<int>(std::ranges::max_element(counts) - counts.begin());
 }
 
@@ -132,9 +133,10 @@ class Shade {
 
 // A card for each clump. Together they have the organs' area and face the same ways, so the crown
 // is as dense from every side.
-Batch Cards(const Organs& organs, Batch batch, const Library::Organ& organ, size_t count,
+Batch Cards(const Organs& organs, Batch batch, const Library::Organ& fresh, size_t count,
             Library& library) {
-  const int stage = CommonestStage(organs, batch, *organ.form);
+  const Library::Organ& organ = batch.material == fresh.material ? fresh : *fresh.wilted;
+  const int stage = CommonestStage(organs, batch, *fresh.form);
   const Shade shade(organ.form->Build(Random(), stage), organ.form->translucency() == 0);
   const float area = kOverlapMakeUp * shade.area() * SquaredLengths(batch) / count;
   const float copies = kOverlapMakeUp * shade.area() / shade.flat_area() * batch.size() / count;

@@ -6,6 +6,7 @@
 #include "engine/core/status_macros.h"
 #include "engine/organs/bark.h"
 #include "engine/organs/card.h"
+#include "engine/organs/wilted.h"
 #include "engine/schema/validate.h"
 #include "sapwood/v1/species.pb.h"
 
@@ -87,11 +88,22 @@ absl::StatusOr<const std::vector<Library::Organ*>*> Library::Organs(const v1::Sp
   return &organs;
 }
 
+Library::Organ& Library::WiltedOf(Organ& organ) {
+  if (organ.wilted) return *organ.wilted;
+  const std::shared_ptr<const OrganForm> form = MakeWilted(organ.form, organ.variants);
+  const uint32_t variants = WiltedVariants(organ.variants);
+  const uint32_t material = Add({.name = model_.materials[organ.material].name + "_wilted",
+                                 .translucency = form->translucency(),
+                                 .paint = [form](Tile tile) { return form->Paint(tile); }});
+  organ.wilted = std::make_unique<Organ>(Organ{form, material, variants, std::vector<int32_t>(variants * kStages, -1)});
+  return *organ.wilted;
+}
+
 uint32_t Library::ShapeOf(Organ& organ, uint32_t variant, int stage) {
   variant %= organ.variants;
   int32_t& shape = organ.shapes[variant * kStages + stage];
   if (shape >= 0) return shape;
-  Surface surface = organ.form->Build(Random(variant), stage);
+  Surface surface = organ.form->BuildVariant(variant, stage);
   for (Vec2& uv : surface.uvs) uv.x = (stage + uv.x) / kStages;
   shape = static_cast<int32_t>(model_.shapes.size());
   model_.shapes.push_back({std::move(surface), organ.material});
@@ -135,12 +147,13 @@ absl::StatusOr<std::vector<Batch>> PlaceOrgans(const PlantView& plant, Detail de
   const Organs& organs = plant.graph->organs;
   std::vector<Batch> batches;
   for (int32_t row = 0; row < std::ssize(organs.id); ++row) {
-    Library::Organ& organ = *(*prototypes)[organs.prototype[row] % prototypes->size()];
-    const int stage = organ.form->Stage(organs.maturity[row], organs.variant[row] / organ.variants);
+    Library::Organ& fresh = *(*prototypes)[organs.prototype[row] % prototypes->size()];
+    const OrganLook look = LookOf(*fresh.form, fresh.variants, organs, row);
+    Library::Organ& organ = look.wilted ? library.WiltedOf(fresh) : fresh;
     BatchFor(batches, organ.material, organs.kind[row])
         .placements.push_back({organs.position[row], Normalized(organs.orientation[row]),
                                organs.scale[row],
-                               library.ShapeOf(organ, organs.variant[row], stage), row});
+                               library.ShapeOf(organ, look.variant, look.stage), row});
   }
   return batches;
 }

@@ -30,6 +30,7 @@ class Library {
     uint32_t material = 0;
     uint32_t variants = 1;
     std::vector<int32_t> shapes;  // By variant and stage; -1 until made.
+    std::unique_ptr<Organ> wilted;  // Null until asked for.
   };
 
   explicit Library(Model& model) : model_(model) {}
@@ -40,6 +41,7 @@ class Library {
   absl::StatusOr<const std::vector<Stem>*> Stems(const v1::Species& species);
   absl::StatusOr<const std::vector<Organ*>*> Organs(const v1::Species& species, Detail detail);
 
+  Organ& WiltedOf(Organ& organ);
   uint32_t ShapeOf(Organ& organ, uint32_t variant, int stage);
 
   // A unit square in the xy plane that shows `count` of the organ, each `length` long.

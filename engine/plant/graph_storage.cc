@@ -42,6 +42,22 @@ absl::Status CheckOrgans(const PlantGraph& graph, int prototypes) {
   return absl::OkStatus();
 }
 
+// The columns of a table that physics changes.
+template <typename Table>
+struct State {
+  Table& table;
+
+  size_t size() const { return table.size(); }
+  template <typename Self, typename Visit>
+  static void Columns(Self& self, Visit&& visit) {
+    std::remove_const_t<Table>::Columns(self.table, [&visit](std::string_view name, auto& column) {
+      for (const char* wanted : {"base", "position", "orientation", "water", "wilt", "arch"}) {
+        if (name == wanted) visit(name, column);
+      }
+    });
+  }
+};
+
 }  // namespace
 
 void SaveGraph(const PlantGraph& graph, PlantBlob& blob) {
@@ -73,6 +89,24 @@ absl::StatusOr<PlantGraph> LoadGraph(const PlantBlob& blob, int prototypes, int 
   RETURN_IF_ERROR(CheckNodes(graph, styles));
   RETURN_IF_ERROR(CheckOrgans(graph, prototypes));
   return graph;
+}
+
+void SavePose(const PlantGraph& posed, PlantBlob& blob) {
+  SaveArrays("pose.nodes", State<const Nodes>{posed.nodes}, blob);
+  SaveArrays("pose.organs", State<const Organs>{posed.organs}, blob);
+}
+
+absl::StatusOr<std::shared_ptr<const PlantGraph>> LoadPose(const PlantBlob& blob, const PlantGraph& grown) {
+  ASSIGN_OR_RETURN(const auto* table, table_internal::FindTable(blob, "pose.nodes"));
+  if (table->rows() == 0) return nullptr;
+  auto posed = std::make_shared<PlantGraph>(grown);
+  State<Nodes> nodes{posed->nodes};
+  State<Organs> organs{posed->organs};
+  RETURN_IF_ERROR(LoadArrays("pose.nodes", blob, nodes));
+  RETURN_IF_ERROR(LoadArrays("pose.organs", blob, organs));
+  if (posed->nodes.base.size() != grown.nodes.size() || posed->organs.position.size() != grown.organs.size())
+    return Damaged("a plant's pose");
+  return posed;
 }
 
 }  // namespace sapwood

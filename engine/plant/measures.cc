@@ -18,14 +18,29 @@ void AddOrgan(const Organs& organs, size_t row, const Box& unit, Box& bounds) {
   bounds.Add(center + reach);
 }
 
+struct WeightedMean {
+  double sum = 0;
+  double weight = 0;
+
+  void Add(double value, double more) {
+    sum += value * more;
+    weight += more;
+  }
+  double Or(double fallback) const { return weight > 0 ? sum / weight : fallback; }
+};
+
 }  // namespace
 
 PlantMeasures MeasurePlant(const PlantGraph& graph, std::span<const OrganSize> sizes) {
   PlantMeasures measures;
+  WeightedMean stem_water;
+  WeightedMean leaf_water;
   Box bounds;
   bounds.Add(graph.origin);
   for (size_t row = 0; row < graph.nodes.size(); ++row) {
+    if (graph.nodes.kind[row] == PartKind::kVein) leaf_water.Add(graph.nodes.water[row], graph.nodes.length[row]);
     if (graph.nodes.kind[row] == PartKind::kStem) {
+      stem_water.Add(graph.nodes.water[row], graph.nodes.length[row] * graph.nodes.radius[row] * graph.nodes.radius[row]);
       const int32_t parent = graph.nodes.parent[row];
       ++measures.phytomers;
       if (parent == kNoRow || graph.nodes.shoot[parent] != graph.nodes.shoot[row])
@@ -46,7 +61,10 @@ PlantMeasures MeasurePlant(const PlantGraph& graph, std::span<const OrganSize> s
     if (organs.kind[row] != PartKind::kLeaf) continue;
     ++measures.leaves;
     measures.leaf_area_m2 += OrganArea(organs, row, sizes);
+    leaf_water.Add(organs.water[row], OrganArea(organs, row, sizes));
   }
+  measures.stem_water = stem_water.Or(1);
+  measures.leaf_water = leaf_water.Or(measures.stem_water);
   measures.height_m = bounds.high.z - graph.origin.z;
   measures.width_m = Max(bounds.size().x, bounds.size().y);
   return measures;

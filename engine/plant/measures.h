@@ -18,6 +18,8 @@ struct PlantMeasures {
   float root_depth_m = 0;
   float height_m = 0;  // From the base to the highest point.
   float width_m = 0;   // The greater of the extents along x and y, roots apart.
+  double leaf_water = 1;  // By area.
+  double stem_water = 1;  // By volume.
 };
 
 // One side, in square metres. `sizes` has an entry for each prototype.

@@ -86,6 +86,9 @@ int32_t PlantGraph::AddOrgan(const NewOrgan& organ) {
   organs.maturity.push_back(organ.maturity);
   organs.position.emplace_back();
   organs.orientation.emplace_back();
+  organs.water.push_back(1);
+  organs.wilt.push_back(0);
+  organs.arch.push_back(0);
   OrganPoser(nodes, organs)(row);
   return row;
 }
@@ -136,7 +139,9 @@ void PlantGraph::Remove(std::span<const int32_t> node_rows, std::span<const int3
 
 void PlantGraph::PoseAtRest() {
   for (size_t row = 0; row < nodes.size(); ++row) PoseNode(nodes, row, origin);
-  Launch(organs.size(), OrganPoser(nodes, organs));
+  PoseOrgans();
 }
+
+void PlantGraph::PoseOrgans() { Launch(organs.size(), OrganPoser(nodes, organs)); }
 
 }  // namespace sapwood

@@ -95,9 +95,12 @@ struct Organs {
   // Leaf: 0 just out, 1 mature, 2 about to fall. Flower: 0 closed, 1 open. Fruit: 0 green, 1 ripe.
   std::vector<float> maturity;
 
-  // The current pose, in world space.
+  // The current state, in world space.
   std::vector<Vec3> position;
   std::vector<Quat> orientation;
+  std::vector<float> water;  // 1 when full.
+  std::vector<float> wilt;   // 0 turgid, about 0.5 limp, 1 dead.
+  std::vector<float> arch;   // How far the midrib has bent towards its underside, in radians.
 
   size_t size() const { return id.size(); }
   Vec3 tip(size_t row) const { return position[row] + orientation[row] * UnitX() * scale[row]; }
@@ -116,6 +119,9 @@ struct Organs {
     visit("maturity", self.maturity);
     visit("position", self.position);
     visit("orientation", self.orientation);
+    visit("water", self.water);
+    visit("wilt", self.wilt);
+    visit("arch", self.arch);
   }
 };
 
@@ -184,6 +190,8 @@ struct PlantGraph {
 
   // Sets the current pose to the rest shape.
   void PoseAtRest();
+  // Carries each organ to where its node is.
+  void PoseOrgans();
 
   // What the node budget counts.
   size_t part_count() const { return nodes.size() + organs.size(); }

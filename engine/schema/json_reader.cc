@@ -245,4 +245,11 @@ absl::Status SetFieldFromJson(Message& message, const FieldDescriptor* field, st
   return Reader(/*cite_lines=*/false).ReadField(*value, message, field, path);
 }
 
+void FillFromJson(std::string_view json, Message& message) {
+  const std::unique_ptr<Message> filled(message.New());
+  ParseJson(json, *filled).IgnoreError();  // Every test of what it fills would fail.
+  filled->MergeFrom(message);
+  message.CopyFrom(*filled);
+}
+
 }  // namespace sapwood

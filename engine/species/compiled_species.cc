@@ -5,6 +5,7 @@
 #include "engine/schema/validate.h"
 #include "engine/species/named_list.h"
 #include "engine/species/root_presets.h"
+#include "engine/species/wilting_presets.h"
 
 namespace sapwood {
 namespace {
@@ -53,6 +54,7 @@ absl::Status ResolveSpecies(v1::Species& species) {
     RETURN_IF_ERROR(ResolveShootTypes(*species.mutable_phytomer_model()));
   if (species.stem_styles().empty()) species.add_stem_styles()->set_name("stem");
   FillRootPresets(species);
+  FillWiltingPresets(species);
   RETURN_IF_ERROR(CheckNamesDiffer(species.organs(), "organs"));
   RETURN_IF_ERROR(CheckNamesDiffer(species.stem_styles(), "stem_styles"));
   FillPresets(species);

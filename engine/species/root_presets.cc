@@ -40,29 +40,21 @@ constexpr const char* kOrchardSize =
         "reach": 4, "length_per_leaf_area": 12, "transpiration": 0.6,
         "drought_tolerance_days": 150})";
 
-template <typename Message>
-void FillFrom(const char* json, Message& message) {
-  Message filled;
-  ParseJson(json, filled).IgnoreError();  // Every test of roots would fail.
-  filled.MergeFrom(message);
-  message = std::move(filled);
-}
-
 }  // namespace
 
 bool IsWoody(const v1::Species& species) {
-  return !species.has_phytomer_model() || species.mature_age_days() > 365;
+  return species.has_tree_model() || species.has_rhizomorph_model() || species.mature_age_days() > 365;
 }
 
 void FillRootPresets(v1::Species& species) {
   v1::Roots& roots = *species.mutable_roots();
   if (roots.type() == v1::ROOT_TYPE_UNSPECIFIED) roots.set_type(v1::ROOT_TYPE_HEART);
   // A herb's roots branch much nearer their tips.
-  if (!IsWoody(species)) FillFrom(R"({"signal_decay": 0.8})", *roots.mutable_habit());
-  FillFrom(kHabits[roots.type() - 1], *roots.mutable_habit());
-  FillFrom(kEveryHabit, *roots.mutable_habit());
+  if (!IsWoody(species)) FillFromJson(R"({"signal_decay": 0.8})", *roots.mutable_habit());
+  FillFromJson(kHabits[roots.type() - 1], *roots.mutable_habit());
+  FillFromJson(kEveryHabit, *roots.mutable_habit());
   if (IsWoody(species))
-    FillFrom(species.has_rhizomorph_model() ? kRhizomorphSize
+    FillFromJson(species.has_rhizomorph_model() ? kRhizomorphSize
              : species.has_tree_model()     ? kForestSize
                                             : kOrchardSize,
              roots);
@@ -71,7 +63,7 @@ void FillRootPresets(v1::Species& species) {
   roots.set_style("root");
   if (FindNamed(species.stem_styles(), roots.style(), "", "").ok()) return;
   v1::StemStyle& style = *species.add_stem_styles();
-  FillFrom(
+  FillFromJson(
       R"({"name": "root", "color": "#dcc9a0", "bark_color": "#8a6644",
         "bark_radius_m": 0.01, "furrows": 0.3, "gloss": 0.1})",
       style);

@@ -22,6 +22,8 @@ v1::Measures MeasurePlants(std::span<const std::shared_ptr<const Plant>> plants)
     sum.set_root_length_m(sum.root_length_m() + each[i].root_length_m);
     sum.set_root_depth_m(sum.root_depth_m() +
                          static_cast<double>(each[i].root_depth_m) / plants.size());
+    sum.set_leaf_water(sum.leaf_water() + each[i].leaf_water / plants.size());
+    sum.set_stem_water(sum.stem_water() + each[i].stem_water / plants.size());
     sum.set_phytomers(sum.phytomers() + each[i].phytomers);
     sum.set_leaves(sum.leaves() + each[i].leaves);
     sum.set_flowers(sum.flowers() + each[i].flowers);
@@ -69,7 +71,7 @@ void DescribeParts(const Plant& plant, v1::PlantDetail& detail) {
     part.set_kind(static_cast<v1::PartKind>(table.kind[row]));
     part.set_age_days(std::max(0.0, detail.development_days() - table.birth_day[row]));
     part.set_shoot_id(nodes.shoot[node]);
-    part.set_water(nodes.water[node]);
+    part.set_water(table.water[row]);
     SetVector(base, part.mutable_base());
     SetVector(table.tip(row), part.mutable_tip());
     return part;

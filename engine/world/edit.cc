@@ -1,18 +1,15 @@
 // The changes of edit.proto.
-#include <numeric>
-
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/plant/selection.h"
 #include "engine/schema/validate.h"
+#include "engine/world/physics_edits.h"
 #include "engine/world/planting.h"
 #include "sapwood/v1/edit.pb.h"
 
 namespace sapwood {
 namespace {
-
-using Ids = google::protobuf::RepeatedField<uint32_t>;
 
 // Applies one edit to a working copy of the world.
 class Editor {
@@ -60,6 +57,15 @@ class Editor {
         return ChangeSoil([&edit](Soil& soil) { return soil.Irrigate(edit.irrigate()); });
       case v1::Edit::kFertilise:
         return ChangeSoil([&edit](Soil& soil) { return soil.Fertilise(edit.fertilise()); });
+      case v1::Edit::kSetPhysics:
+      case v1::Edit::kWater:
+      case v1::Edit::kWithhold:
+      case v1::Edit::kDamageVessel:
+      case v1::Edit::kPin:
+      case v1::Edit::kTieStems:
+      case v1::Edit::kPull:
+      case v1::Edit::kRelease:
+        return ApplyPhysicsEdit(edit, world_, result_);
       case v1::Edit::CHANGE_NOT_SET:
         break;
     }
@@ -69,18 +75,6 @@ class Editor {
   v1::EditResult& result() { return result_; }
 
  private:
-  // Indices into the world's plants, in order; all of them if `ids` is empty.
-  absl::StatusOr<std::vector<size_t>> FindPlants(const Ids& ids) const {
-    std::vector<size_t> indices(ids.empty() ? world_.plants.size() : 0);
-    std::iota(indices.begin(), indices.end(), 0);
-    for (const uint32_t id : ids) {
-      ASSIGN_OR_RETURN(indices.emplace_back(), world_.FindPlant(id));
-    }
-    std::sort(indices.begin(), indices.end());
-    indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
-    return indices;
-  }
-
   // Replaces a plant with a copy that may be changed.
   Plant& Own(size_t index) {
     auto copy = std::make_shared<Plant>(*world_.plants[index]);
@@ -97,8 +91,8 @@ class Editor {
   }
 
   template <typename Select>
-  absl::Status CutEach(const Ids& ids, Select select) {
-    ASSIGN_OR_RETURN(const std::vector<size_t> indices, FindPlants(ids));
+  absl::Status CutEach(const PlantIds& ids, Select select) {
+    ASSIGN_OR_RETURN(const std::vector<size_t> indices, world_.FindPlants(ids));
     for (const size_t index : indices) Cut(index, select(world_.plants[index]->graph()));
     return absl::OkStatus();
   }
@@ -109,8 +103,10 @@ class Editor {
     RETURN_IF_ERROR(Planter(world_, world_.soil != nullptr ? world_.soil->settings() : v1::Soil())
                         .Add(edit.planting()));
     RETURN_IF_ERROR(world_.FitIn(before));
-    for (size_t i = before; i < world_.plants.size(); ++i)
+    for (size_t i = before; i < world_.plants.size(); ++i) {
+      if (world_.physics) world_.HoldFruit(i);
       result_.add_plant_ids(world_.plants[i]->id());
+    }
     return absl::OkStatus();
   }
 
@@ -151,7 +147,7 @@ class Editor {
   absl::Status RemoveLeaves(const v1::RemoveLeaves& edit) {
     std::optional<ShootId> shoot;
     if (edit.has_shoot_id()) {
-      ASSIGN_OR_RETURN(const std::vector<size_t> indices, FindPlants(edit.plant_ids()));
+      ASSIGN_OR_RETURN(const std::vector<size_t> indices, world_.FindPlants(edit.plant_ids()));
       if (indices.size() != 1)
         return absl::InvalidArgumentError("remove_leaves.shoot_id needs exactly one plant");
       const Plant& plant = *world_.plants[indices[0]];
@@ -165,7 +161,7 @@ class Editor {
   }
 
   absl::Status SetParameters(const v1::SetParameters& edit) {
-    ASSIGN_OR_RETURN(const std::vector<size_t> indices, FindPlants(edit.plant_ids()));
+    ASSIGN_OR_RETURN(const std::vector<size_t> indices, world_.FindPlants(edit.plant_ids()));
     if (indices.empty())
       return absl::FailedPreconditionError("there is no plant whose parameters could be set");
     std::map<SharedSpecies, SharedSpecies> changed;
@@ -188,7 +184,7 @@ class Editor {
     PartBudget budget = world_.Budget();
     Plant& plant = Own(index);
     plant.Unsettle();
-    RETURN_IF_ERROR(build(plant.grower(), plant.DevelopmentAt(world_.hour()), plant.graph(),
+    RETURN_IF_ERROR(build(plant.grower(), plant.DevelopmentAt(world_.hour()), plant.grown_graph(),
                           world_.Around(budget)));
     plant.Settle(world_.hour());
     return absl::OkStatus();
@@ -259,6 +255,8 @@ absl::StatusOr<v1::EditResult> World::Apply(const v1::Edit& edit) {
   next->warnings.clear();
   Editor editor(*next);
   RETURN_IF_ERROR(editor.Apply(edit));
+  const bool affects_all = edit.has_add_obstacle() || edit.has_remove_obstacle() || edit.has_set_physics();
+  next->PoseChanged(affects_all ? nullptr : state_.get());
   for (const std::string& warning : std::exchange(next->warnings, state_->warnings))
     editor.result().add_warnings(warning);
   state_ = std::move(next);

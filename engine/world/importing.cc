@@ -1,4 +1,6 @@
 // Plants from users' files.
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
@@ -11,9 +13,15 @@
 namespace sapwood {
 
 absl::Status Planter::Import(const v1::Planting& planting) {
-  XmlInput input(planting.file().content());
-  absl::Status status =
-      XmlInput::Is(input.root(), "rsml") ? ImportRsml(input, planting) : ImportXml(input, planting);
+  absl::Status status;
+  const std::string text = DecodeText(planting.file().content()).value_or("<");
+  if (absl::StartsWith(absl::StripLeadingAsciiWhitespace(text), "<") ||
+      absl::EndsWithIgnoreCase(planting.file().name(), "ml")) {
+    XmlInput input(planting.file().content());
+    status = XmlInput::Is(input.root(), "rsml") ? ImportRsml(input, planting) : ImportXml(input, planting);
+  } else {
+    status = ImportTable(planting);
+  }
   if (status.ok() || planting.file().name().empty()) return status;
   return {status.code(), absl::StrCat(Quoted(planting.file().name()), ": ", status.message())};
 }

@@ -23,7 +23,9 @@ Plant::Plant(const Plant& other)
       vitals_(other.vitals_),
       graph_(other.graph_),
       grower_(other.grower_->Clone()),
-      roots_(other.roots_) {}
+      roots_(other.roots_),
+ physics_(other.physics_),
+ posed_(other.posed_) {}
 
 absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies species,
                                                    const PlantBlob& blob, int64_t hour) {
@@ -47,6 +49,7 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies sp
       std::max(blob.next_part_id(), blob.next_shoot_id()) > rhizomorph::kFirstRootId)
     return Damaged("a plant's ids");
   plant->AttachRoots();
+  RETURN_IF_ERROR(plant->LoadPhysics(blob, hour));
   return plant;
 }
 
@@ -62,6 +65,7 @@ void Plant::Save(PlantBlob& blob) const {
     SaveGraph(graph_, blob);
   }
   grower_->Save(blob);
+  SavePhysics(blob);
 }
 
 PlantGraph Plant::ShootGraph() const {
@@ -71,10 +75,10 @@ PlantGraph Plant::ShootGraph() const {
 }
 
 size_t Plant::ByteSize() const {
-  size_t bytes = sizeof(*this) + grower_->ByteSize() +
+  size_t bytes = sizeof(*this) + grower_->ByteSize() + PhysicsBytes() +
                  (roots_ ? roots_->system().segments.capacity() * sizeof(rhizomorph::Segment) : 0);
-  const auto add = [&bytes](std::string_view, const auto& column) {
-    bytes += column.capacity() * sizeof(column[0]);
+  const auto add = [&](std::string_view, const auto& column) {
+    bytes += column.capacity() * sizeof(column[0]) * (posed_ ? 2 : 1);
   };
   Nodes::Columns(graph_.nodes, add);
   Organs::Columns(graph_.organs, add);
@@ -90,6 +94,7 @@ int64_t Plant::HourOfDevelopment(double days) const {
 }
 
 void Plant::Unsettle() {
+  posed_ = nullptr;
   if (roots_) RootSystem::Detach(graph_);
 }
 

@@ -12,6 +12,10 @@
 
 namespace sapwood {
 
+struct Anatomy;
+struct PhysicsContext;
+struct PlantPhysics;
+
 // The tick of the calendar clock.
 inline constexpr int kHoursPerDay = 24;
 
@@ -49,7 +53,7 @@ struct Vitals {
 };
 
 // Times are the world's, in whole hours. A plant in a world is settled: its graph is up to date and
-// holds its roots. To grow it or build on it, Unsettle it first and Settle it after.
+// holds its roots. To grow it or build on it, Unsettle it first and Settle and Pose it after.
 class Plant {
  public:
   // How a plant joined the world.
@@ -76,8 +80,9 @@ class Plant {
   // The one value through which soil and shade limit any grower.
   float Vigour() const;
   bool has_roots() const { return roots_.has_value(); }
-  const PlantGraph& graph() const { return graph_; }
-  PlantGraph& graph() { return graph_; }
+  // As it looks: bent, if physics has bent it.
+  const PlantGraph& graph() const { return posed_ ? *posed_ : graph_; }
+  PlantGraph& grown_graph() { return graph_; }
   // The graph as its grower knows it: without the roots.
   PlantGraph ShootGraph() const;
   const Grower& grower() const { return *grower_; }
@@ -107,6 +112,17 @@ class Plant {
   // `index` is the plant's own in `field`.
   absl::Status TakeLight(int64_t hour, const LightField& field, size_t index, Surroundings around);
 
+  // plant_physics.cc
+  bool has_physics() const { return physics_ != nullptr; }
+  bool IsWaterChanging() const;
+  bool IsWaterWithheld() const;
+  // For an unsettled plant, at each sunrise and sunset while its water is changing.
+  void TurnWater(int64_t hour);
+  void Pose(int64_t hour, const PhysicsContext& context, int64_t ticks);
+  // Valid while the plant is unchanged.
+  Anatomy Dissect(int64_t hour) const;
+  PlantPhysics& ChangePhysics();
+
   // Gives a settled plant its roots. Ones that have already grown have the reserves to treble.
   void TakeRoot(int64_t hour, rhizomorph::RootSystem roots);
   // Removes the given rows and all that they bear, and lets the plant respond.
@@ -118,6 +134,12 @@ class Plant {
  private:
   void SetPace(int64_t hour, float pace);
   void AttachRoots();
+  void Die(int64_t hour);
+  // Unless `gradually`, the plant's water follows at once.
+  void SupplyWater(int64_t hour, float supply, bool gradually);
+  void SavePhysics(storage::v1::PlantBlob& blob) const;
+  absl::Status LoadPhysics(const storage::v1::PlantBlob& blob, int64_t hour);
+  size_t PhysicsBytes() const;
 
   uint32_t id_;
   SharedSpecies species_;
@@ -126,6 +148,8 @@ class Plant {
   PlantGraph graph_;
   std::unique_ptr<Grower> grower_;
   std::optional<rhizomorph::RootSystem> roots_;
+  std::shared_ptr<const PlantPhysics> physics_;  // Null until something needs it.
+  std::shared_ptr<const PlantGraph> posed_;
 };
 
 }  // namespace sapwood

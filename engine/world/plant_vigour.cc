@@ -9,6 +9,10 @@ constexpr float kFastestPace = 1.5F;
 constexpr float kVigourInDarkness = 0.2F;
 constexpr float kAmpleNutrients = 0.3F;
 constexpr float kParched = 0.2F;     // The availability of water below which a plant is dying.
+// The relative water that roots give in dry soil, and the share of field capacity from which they
+// give all.
+constexpr float kDriestSupply = 0.3F;
+constexpr float kAmpleMoisture = 0.5F;
 constexpr float kSeedSegments = 30;  // The root that a seed's reserves pay for.
 
 }  // namespace
@@ -29,8 +33,14 @@ void Plant::FollowWeather(int64_t hour, const Conditions& day) {
   const v1::Species& species = species_->proto();
   const double warmth = (day.temperature_c - species.base_temperature_c()) /
                         (species.usual_temperature_c() - species.base_temperature_c());
-  // Dormancy runs by the calendar, or a cold winter would never end.
-  SetPace(hour, grower_->IsDormant(DevelopmentAt(hour)) ? 1 : Clamp(warmth, 0, kFastestPace));
+  // Dormancy runs by the calendar, or a cold winter would never end. Growth is the first thing
+  // that a plant without water gives up.
+  SetPace(hour, grower_->IsDormant(DevelopmentAt(hour)) ? 1 : IsWaterWithheld() ? 0 : Clamp(warmth, 0, kFastestPace));
+}
+
+void Plant::Die(int64_t hour) {
+  vitals_.dead = 1;
+  SetPace(hour, 0);
 }
 
 void Plant::TakeRoot(int64_t hour, rhizomorph::RootSystem roots) {
@@ -52,6 +62,7 @@ absl::StatusOr<std::vector<Draught>> Plant::FeelSoil(int64_t hour, const Soil& s
       kHoursPerDay;
   const float days =
       Clamp(now - std::exchange(vitals_.rooted_to, now), 0, kFastestPace * calendar_days);
+  if (grower_->IsDormant(now)) SupplyWater(hour, 1, /*gradually=*/false);
   if (grower_->IsDormant(now) || (graph_.next_part_id == 0 && roots_->system().segments.empty()))
     return std::vector<Draught>();
 
@@ -82,10 +93,10 @@ absl::StatusOr<std::vector<Draught>> Plant::FeelSoil(int64_t hour, const Soil& s
 
   vitals_.parched_days = Max(
       0, vitals_.parched_days + (report.availability < kParched ? calendar_days : -calendar_days));
-  if (vitals_.parched_days > traits.drought_tolerance_days()) {
-    vitals_.dead = 1;
-    SetPace(hour, 0);
-  }
+  if (vitals_.parched_days > traits.drought_tolerance_days()) Die(hour);
+  // Whole hundredths, so that a soil that barely changes leaves the plant's water at rest.
+  const float supply = roundf(100 * Lerp(kDriestSupply, 1, SmoothStep(0, kAmpleMoisture, report.moisture))) / 100;
+  SupplyWater(hour, vitals_.dead != 0 ? 0 : supply, soil.settings().tick_hours() <= kHoursPerDay);
   return roots_->Drink(
       soil, graph_.origin,
       leaf_area * traits.transpiration() * tick.sunshine * calendar_days * report.availability,

@@ -29,6 +29,7 @@ class Planter {
   absl::Status Import(const v1::Planting& planting);
   absl::Status ImportXml(XmlInput& input, const v1::Planting& planting);
   absl::Status ImportRsml(XmlInput& input, const v1::Planting& planting);
+  absl::Status ImportTable(const v1::Planting& planting);
   Vec3 OnSurface(Vec3 position) const { return position + UnitZ() * Dot(slope_, position); }
   absl::StatusOr<std::vector<SharedSpecies>> ReadXmlSpecies(XmlInput& input,
                                                             const v1::Planting& planting);

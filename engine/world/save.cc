@@ -68,6 +68,9 @@ class Loader {
     state_.next_plant_id = world.next_plant_id();
     state_.next_obstacle_id = world.next_obstacle_id();
     if (world.has_avoidance()) state_.SetAvoidance(world.avoidance());
+    if (world.has_physics()) state_.SetPhysics(world.physics());
+    state_.motion_nanoseconds = world.motion_nanoseconds();
+    if (state_.motion_nanoseconds < 0 || state_.motion_nanoseconds > int64_t{1} << 62) return Damaged("the motion clock");
     RETURN_IF_ERROR(state_.SetAttractions(world.attractions()));
     for (const uint32_t number : world.own_species()) {
       ASSIGN_OR_RETURN(state_.own_species.emplace_back(), Species(number));
@@ -149,6 +152,8 @@ WorldBlobs World::Save() const {
   world.set_next_plant_id(state.next_plant_id);
   world.set_next_obstacle_id(state.next_obstacle_id);
   if (state.avoidance) *world.mutable_avoidance() = *state.avoidance;
+  if (state.physics) *world.mutable_physics() = *state.physics;
+  world.set_motion_nanoseconds(state.motion_nanoseconds);
   *world.mutable_attractions() = state.attractions;
 
   SpeciesWriter species(blobs);

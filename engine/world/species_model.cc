@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
+#include "engine/growth/measured/measured_grower.h"
 #include "engine/growth/phytomer/phytomer_grower.h"
 #include "engine/growth/rhizomorph/shoot_grower.h"
 #include "engine/growth/tree/tree_grower.h"
@@ -23,6 +24,8 @@ absl::StatusOr<std::shared_ptr<const GrowthModel>> CreateModel(
       return tree::TreeModel::Create(species);
     case v1::Species::kRhizomorphModel:
       return rhizomorph::ShootModel::Create(species);
+    case v1::Species::kMeasuredModel:
+      return measured::CreateModel();
     case v1::Species::MODEL_NOT_SET:
       break;
   }

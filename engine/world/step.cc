@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
 #include "engine/core/status_macros.h"
+#include "engine/physics/hydration.h"
 #include "engine/world/world_state.h"
 
 namespace sapwood {
@@ -65,14 +66,16 @@ class Stepper {
   }
 
   // Plants that avoid each other meet every hour. Others go their own ways until midnight, the
-  // soil's next tick, or the hour at which one needs the light shared out.
+  // soil's next tick, the hour at which one needs the light shared out, or sunset if one's water is changing.
   int64_t NextMeeting(int64_t hour) const {
     const auto next_multiple = [hour](int64_t hours) { return (hour / hours + 1) * hours; };
     int64_t next = next_multiple(world_.avoidance ? 1 : kHoursPerDay);
     if (world_.soil != nullptr)
       next = std::min(next, next_multiple(world_.soil->settings().tick_hours()));
-    for (const auto& plant : plants_)
+    for (const auto& plant : plants_) {
       next = std::min(next, plant->HourOfDevelopment(plant->grower().NextNeedForLight()));
+      if (plant->IsWaterChanging()) next = std::min(next, next_multiple(kHoursOfLight));
+    }
     return std::max(next, hour + 1);
   }
 
@@ -81,6 +84,7 @@ class Stepper {
   absl::Status RunTo(int64_t hour) {
     RETURN_IF_ERROR(GrowShoots(hour));
     RETURN_IF_ERROR(ShareLight(hour));
+    TurnWater(hour);
     RETURN_IF_ERROR(StepSoilAndRoots(hour));
     FollowWeather(hour);
     return absl::OkStatus();
@@ -93,7 +97,9 @@ class Stepper {
           absl::StrCat("plant ", plant->id(), " would use over ", rhizomorph::kFirstRootId,
                        " ids above ground, the limit for a plant with roots"));
     }
-    ParallelFor(plants_.size(), [&](size_t i) { plants_[i]->Settle(hour); });
+    ParallelFor(plants_.size(), [&](size_t i) {
+ plants_[i]->Settle(hour);
+ world_.Pose(*plants_[i], hour); });
     next.plants.assign(plants_.begin(), plants_.end());
     if (soil_ != nullptr) next.soil = soil_;
     return absl::OkStatus();
@@ -146,6 +152,13 @@ class Stepper {
       for (const Draught& draught : of_plant) soil_->Take(draught);
     }
     return absl::OkStatus();
+  }
+
+  void TurnWater(int64_t hour) {
+    if (hour % kHoursOfLight != 0 || std::ranges::none_of(plants_, &Plant::IsWaterChanging)) return;
+    ParallelFor(plants_.size(), [&](size_t i) {
+      if (plants_[i]->IsWaterChanging()) plants_[i]->TurnWater(hour);
+    });
   }
 
   void FollowWeather(int64_t hour) {

@@ -54,6 +54,11 @@ class World {
   absl::StatusOr<Nanodays> TimeAfter(double days) const;
   absl::Status StepTo(Nanodays time, const KeepStepping& keep_stepping = nullptr);
   absl::Status Step(double days);
+  // The motion clock, which runs only if Physics.motion is set.
+  absl::Status CheckMove(double seconds) const;
+  absl::Status Move(int64_t nanoseconds);
+  bool in_motion() const;
+  double motion_seconds() const;
 
   absl::StatusOr<v1::EditResult> Apply(const v1::Edit& edit);
 
@@ -71,6 +76,8 @@ class World {
   v1::Measures Measure() const;
   absl::StatusOr<v1::PlantDetail> Describe(uint32_t plant_id) const;
   bool has_soil() const;
+  // From any plant.
+  bool water_withheld() const;
   absl::StatusOr<v1::SoilBlock> ReadSoil(const v1::SoilQuery& query) const;
   // Plant XML of the given plants, which must be of the phytomer model.
   absl::StatusOr<std::string> ToPlantXml(const std::vector<uint32_t>& plant_ids) const;

@@ -1,5 +1,7 @@
 #include "engine/world/world_state.h"
 
+#include <numeric>
+
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/text.h"
@@ -22,6 +24,17 @@ absl::StatusOr<size_t> WorldState::FindPlant(uint32_t id) const {
     return absl::NotFoundError(absl::StrCat("there is no plant ", id, "; the world has none"));
   return absl::NotFoundError(absl::StrCat("there is no plant ", id, "; ids run from ",
                                           plants.front()->id(), " to ", plants.back()->id()));
+}
+
+absl::StatusOr<std::vector<size_t>> WorldState::FindPlants(const PlantIds& ids) const {
+  std::vector<size_t> indices(ids.empty() ? plants.size() : 0);
+  std::iota(indices.begin(), indices.end(), 0);
+  for (const uint32_t id : ids) {
+    ASSIGN_OR_RETURN(indices.emplace_back(), FindPlant(id));
+  }
+  std::sort(indices.begin(), indices.end());
+  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+  return indices;
 }
 
 absl::Status WorldState::AddOwnSpecies(

@@ -27,6 +27,8 @@ enum class PlantStream : uint8_t {
   kRoots = 5
 };
 
+using PlantIds = google::protobuf::RepeatedField<uint32_t>;
+
 struct WorldState {
   Limits limits;
   uint64_t seed = 0;
@@ -42,6 +44,8 @@ struct WorldState {
   v1::Light light;                    // With its presets.
   std::shared_ptr<const Soil> soil;   // Null if there is none.
   Weather weather{{}, 0};
+  std::optional<v1::Physics> physics;  // With its presets.
+  int64_t motion_nanoseconds = 0;
   std::vector<std::string> warnings;
 
   int64_t hour() const { return HourAt(now); }
@@ -50,6 +54,8 @@ struct WorldState {
   Surroundings Around(PartBudget& budget) const { return {budget, obstacles, attractors}; }
   // An index into `plants`.
   absl::StatusOr<size_t> FindPlant(uint32_t id) const;
+  // In order; all of them if `ids` is empty.
+  absl::StatusOr<std::vector<size_t>> FindPlants(const PlantIds& ids) const;
 
   // Each of these takes messages that have passed Validate.
   absl::Status AddOwnSpecies(const google::protobuf::RepeatedPtrField<v1::Species>& species);
@@ -65,6 +71,14 @@ struct WorldState {
   // it.
   absl::Status FitIn(size_t first_plant);
   Random RootRandom(uint32_t plant_id) const;
+
+  // physics.cc
+  void SetPhysics(v1::Physics settings);
+  // Takes a plant's shape to be that under the fruit that it has now.
+  void HoldFruit(size_t index);
+  void Pose(Plant& plant, int64_t at_hour, int64_t ticks = 0) const;
+  // Poses the plants that are not as they were in `before`, or all if that is null.
+  void PoseChanged(const WorldState* before, int64_t ticks = 0);
 };
 
 }  // namespace sapwood

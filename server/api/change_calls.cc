@@ -4,12 +4,11 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "server/api/api.h"
+#include "server/api/phases.h"
 #include "server/api/messages.h"
 
 namespace sapwood {
 namespace {
-
-constexpr int kMostEdits = 10'000;
 
 // For the history: "prune", or "3 edits".
 std::string DescribeEdits(const v1::EditRequest& request) {
@@ -20,29 +19,15 @@ std::string DescribeEdits(const v1::EditRequest& request) {
   return name;
 }
 
-absl::Status ApplyEdits(const v1::EditRequest& request, Gate& gate, const IsCancelled& is_cancelled,
-                        World& world, Receipt& receipt) {
-  for (int i = 0; i < request.edits_size(); ++i) {
-    RETURN_IF_ERROR(CheckCancelled(is_cancelled));
-    ASSIGN_OR_RETURN(const Gate::Pass pass, gate.Enter(is_cancelled));
-    absl::StatusOr<v1::EditResult> result = world.Apply(request.edits(i));
-    if (!result.ok()) {
-      if (request.edits_size() == 1) return result.status();
-      return {result.status().code(), absl::StrCat("edit ", i + 1, " of ", request.edits_size(),
-                                                   ": ", result.status().message())};
-    }
-    *receipt.add_results() = *std::move(result);
-  }
-  return absl::OkStatus();
-}
-
 }  // namespace
 
 absl::Status Api::Step(const Call& call, const v1::StepRequest& request,
                        const Send<v1::StepResponse>& send) {
   ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
   const auto step = [&](World& world, const IsCancelled& is_cancelled, Receipt&) {
-    return StepInSlices(world, request.days(), simulation_, is_cancelled, ProgressTo(send));
+    RETURN_IF_ERROR(world.CheckMove(request.seconds()));
+    RETURN_IF_ERROR(StepInSlices(world, request.days(), simulation_, is_cancelled, ProgressTo(send)));
+    return MoveInSlices(world, request.seconds(), simulation_, is_cancelled, ProgressTo(send));
   };
   ASSIGN_OR_RETURN(const Receipt receipt,
                    session->Change(GuardOf(request), "step", step, call.is_cancelled));
@@ -51,13 +36,10 @@ absl::Status Api::Step(const Call& call, const v1::StepRequest& request,
 
 absl::Status Api::Edit(const Call& call, const v1::EditRequest& request,
                        v1::EditResponse& response) {
-  if (request.edits().empty() || request.edits_size() > kMostEdits) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("edits has ", request.edits_size(), " entries; allowed: 1 to ", kMostEdits));
-  }
+  if (request.edits().empty()) return absl::InvalidArgumentError("edits has 0 entries; it needs one");
   ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
   const auto edit = [&](World& world, const IsCancelled& is_cancelled, Receipt& receipt) {
-    return ApplyEdits(request, simulation_, is_cancelled, world, receipt);
+    return ApplyEdits(request.edits(), simulation_, is_cancelled, world, *receipt.mutable_results());
   };
   ASSIGN_OR_RETURN(const Receipt receipt, session->Change(GuardOf(request), DescribeEdits(request),
                                                           edit, call.is_cancelled));

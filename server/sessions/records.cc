@@ -13,6 +13,9 @@ void DescribeWorld(const World& world, v1::Session& session) {
   session.set_age_days(world.age_days());
   session.set_mature_age_days(world.mature_age_days());
   session.set_has_soil(world.has_soil());
+  session.set_in_motion(world.in_motion());
+  session.set_motion_seconds(world.motion_seconds());
+  session.set_water_withheld(world.water_withheld());
   *session.mutable_measures() = world.Measure();
   session.clear_species();
   for (const PlantView& plant : world.View().plants) {

@@ -19,10 +19,12 @@ constexpr std::chrono::nanoseconds kFramePeriod{1'000'000'000 / 30};
 constexpr milliseconds kLongestFrame{250};
 constexpr milliseconds kCheckpointPeriod{1000};
 constexpr milliseconds kUnwatchedGrace{5000};
+constexpr double kLongestMotionSeconds = 0.05;
 constexpr double kFastestDaysPerSecond = 10'000;
 
-absl::Status CheckPlayback(const v1::Playback& playback) {
-  if (!(playback.days_per_second() > 0 && playback.days_per_second() <= kFastestDaysPerSecond)) {
+absl::Status CheckPlayback(const v1::Playback& playback, bool in_motion) {
+  const double speed = playback.days_per_second();
+  if (!((speed > 0 || (speed == 0 && in_motion)) && speed <= kFastestDaysPerSecond)) {
     return absl::InvalidArgumentError(
         absl::StrCat("playback.days_per_second is ", playback.days_per_second(),
                      "; it must be above 0 and at most ", kFastestDaysPerSecond));
@@ -38,7 +40,7 @@ absl::Status CheckPlayback(const v1::Playback& playback) {
 
 absl::StatusOr<v1::Session> Session::Play(const v1::Playback& playback,
                                           const IsCancelled& is_cancelled) {
-  RETURN_IF_ERROR(CheckPlayback(playback));
+  RETURN_IF_ERROR(CheckPlayback(playback, snapshot()->world.in_motion()));
   ASSIGN_OR_RETURN(const Gate::Pass pass, EnterAsWriter(is_cancelled));
   if (!playback_) {
     if (context_.playing >= context_.max_playing) {
@@ -101,9 +103,12 @@ absl::Status Session::PlayFrame(Clock::duration elapsed) {
                                : INFINITY;
   const double days = std::min(days_left, playback_->days_per_second() * seconds.count());
   ASSIGN_OR_RETURN(const Nanodays target, next.world.TimeAfter(days));
-  if (target > next.world.now()) {
-    RETURN_IF_ERROR(StepOneSlice(next.world, target, kLongestFrame, context_.simulation,
-                                 [this] { return closed_.load(); }));
+  if (target > next.world.now() || next.world.in_motion()) {
+    const auto is_closed = [this] { return closed_.load(); };
+    RETURN_IF_ERROR(StepOneSlice(next.world, target, kLongestFrame, context_.simulation, is_closed));
+    // Slow motion is smoother than few frames.
+    const double motion = next.world.in_motion() ? std::min(seconds.count(), kLongestMotionSeconds) : 0;
+    RETURN_IF_ERROR(MoveInSlices(next.world, motion, context_.simulation, is_closed, nullptr));
     DescribeWorld(next.world, next.info);
     next.durable = false;
     Publish(next);

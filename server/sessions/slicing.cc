@@ -1,5 +1,7 @@
 #include "server/sessions/slicing.h"
 
+#include <cmath>
+
 #include "engine/core/status_macros.h"
 
 namespace sapwood {
@@ -38,6 +40,28 @@ absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancell
       reported = Clock::now();
     }
     RETURN_IF_ERROR(StepOneSlice(world, target, kProgressInterval, gate, is_cancelled));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status MoveInSlices(World& world, double seconds, Gate& gate, const IsCancelled& is_cancelled,
+                          const ReportProgress& report) {
+  RETURN_IF_ERROR(world.CheckMove(seconds));
+  const int64_t total = std::llround(seconds * 1e9);
+  int64_t slice = 50'000'000;  // Grows until one takes a tenth of the interval between reports.
+  Clock::time_point reported = Clock::now();
+  for (int64_t done = 0; done < total;) {
+    if (report && Clock::now() - reported >= kProgressInterval) {
+      RETURN_IF_ERROR(report(world.age_days(), static_cast<double>(done) / total));
+      reported = Clock::now();
+    }
+    ASSIGN_OR_RETURN(const Gate::Pass pass, gate.Enter(is_cancelled));
+    const Clock::time_point began = Clock::now();
+    slice = std::min(slice, total - done);
+    RETURN_IF_ERROR(world.Move(slice));
+    RETURN_IF_ERROR(CheckCancelled(is_cancelled));
+    done += slice;
+    if (Clock::now() - began < kProgressInterval / 10) slice *= 2;
   }
   return absl::OkStatus();
 }

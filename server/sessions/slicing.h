@@ -23,4 +23,8 @@ absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::millisecon
 absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancelled& is_cancelled,
                           const ReportProgress& report);
 
+// The same for the motion clock.
+absl::Status MoveInSlices(World& world, double seconds, Gate& gate, const IsCancelled& is_cancelled,
+                          const ReportProgress& report);
+
 }  // namespace sapwood

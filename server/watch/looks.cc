@@ -7,6 +7,7 @@
 #include "engine/core/status_macros.h"
 #include "engine/geometry/library.h"
 #include "engine/organs/bark.h"
+#include "engine/organs/wilted.h"
 #include "engine/schema/validate.h"
 #include "sapwood/v1/species.pb.h"
 #include "server/store/digest.h"
@@ -48,7 +49,7 @@ v1::Look& AddMessage(uint32_t id, std::vector<v1::Frame>& messages) {
 std::vector<v1::OrganMesh> VariantMeshes(const OrganForm& form, uint32_t variant) {
   std::vector<v1::OrganMesh> meshes;
   for (int stage = 0; stage < kStages; ++stage) {
-    const Surface surface = form.Build(Random(variant), stage);
+    const Surface surface = form.BuildVariant(variant, stage);
     std::string positions = Packed(surface.positions);
     if (meshes.empty() || meshes.back().positions() != positions) {
       v1::OrganMesh& mesh = meshes.emplace_back();
@@ -67,7 +68,7 @@ std::vector<v1::OrganMesh> VariantMeshes(const OrganForm& form, uint32_t variant
 absl::StatusOr<uint32_t> AddMeshes(const LookSource& source, Detail detail, Library& library,
                                    std::vector<v1::Frame>& messages) {
   ASSIGN_OR_RETURN(const auto* organs, library.Organs(*source.description, detail));
-  const Library::Organ& organ = *organs->front();
+  const Library::Organ& organ = source.wilted ? library.WiltedOf(*organs->front()) : *organs->front();
   const size_t triangles = organ.form->Build(Random(0), kStages - 1).triangle_count();
   if (triangles * organ.variants * kStages > kMostTriangles && detail != Detail::kLeast) {
     return AddMeshes(source, static_cast<Detail>(static_cast<int>(detail) - 1), library, messages);
@@ -109,6 +110,8 @@ absl::StatusOr<std::vector<v1::Frame>> BuildLook(const LookSource& source, Detai
   return messages;
 }
 
+uint8_t PackWater(float water) { return RoundedWithin(255 * water, 0, 255); }
+
 Detail DetailOf(v1::LevelOfDetail lod) {
   if (lod == v1::LEVEL_OF_DETAIL_LOW) return Detail::kLow;
   return lod == v1::LEVEL_OF_DETAIL_HIGH ? Detail::kHigh : Detail::kMedium;
@@ -127,6 +130,8 @@ SpeciesLooks::SpeciesLooks(std::shared_ptr<const v1::Species> species)
   AddLooks(species_->stem_styles(), &v1::Species::add_stem_styles, looks_);
   stem_count_ = looks_.size();
   AddLooks(species_->organs(), &v1::Species::add_organs, looks_);
+  for (const LookSource& fresh : std::span(looks_).subspan(stem_count_))
+    wilted_.push_back({fresh.description, Sha256(fresh.digest + "wilted"), true});
   Model model;
   Library library(model);
   // Stages do not depend on detail. A species with a broken organ never reaches a world.
@@ -145,21 +150,21 @@ RowHead SpeciesLooks::SegmentHead(const PlantView& plant, size_t row) const {
           nodes.parent[row] == kNoRow ? kNoParent : nodes.id[nodes.parent[row]],
           look.id(),
           nodes.kind[row],
-          static_cast<uint8_t>(stage)};
+          static_cast<uint8_t>(stage), 0, PackWater(nodes.water[row])};
 }
 
 RowHead SpeciesLooks::OrganHead(const PlantView& plant, size_t row) const {
   const Organs& organs = plant.graph->organs;
   const size_t index = organs.prototype[row] % organs_.size();
   const Organ& organ = organs_[index];
-  const int stage = organ.form->Stage(organs.maturity[row], organs.variant[row] / organ.variants);
+  const OrganLook look = LookOf(*organ.form, organ.variants, organs, row);
   return {plant.id,
           organs.id[row],
           plant.graph->nodes.id[organs.node[row]],
-          looks_[stem_count_ + index].id(),
+          (look.wilted ? wilted_[index] : looks_[stem_count_ + index]).id(),
           organs.kind[row],
-          static_cast<uint8_t>(stage),
-          static_cast<uint8_t>(organs.variant[row] % organ.variants)};
+          static_cast<uint8_t>(look.stage),
+          static_cast<uint8_t>(look.variant), PackWater(organs.water[row])};
 }
 
 absl::StatusOr<LookCache::Messages> LookCache::Get(const LookSource& source,

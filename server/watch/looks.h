@@ -26,6 +26,7 @@ struct LookSource {
   // Has the one organ prototype or stem style, and nothing else.
   std::shared_ptr<const v1::Species> description;
   std::string digest;
+  bool wilted = false;
 };
 
 // The looks of one species, and which of them each part has.
@@ -35,6 +36,8 @@ class SpeciesLooks {
 
   const v1::Species* species() const { return species_.get(); }
   const std::vector<LookSource>& all() const { return looks_; }
+  // One for each organ. They are sent only while a row has them.
+  const std::vector<LookSource>& wilted() const { return wilted_; }
 
   RowHead SegmentHead(const PlantView& plant, size_t row) const;
   RowHead OrganHead(const PlantView& plant, size_t row) const;
@@ -47,6 +50,7 @@ class SpeciesLooks {
 
   const std::shared_ptr<const v1::Species> species_;
   std::vector<LookSource> looks_;  // Stem styles, then organs.
+  std::vector<LookSource> wilted_;
   size_t stem_count_ = 0;
   std::vector<Organ> organs_;
 };

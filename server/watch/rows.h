@@ -24,7 +24,7 @@ struct RowHead {
   PartKind kind = PartKind::kStem;
   uint8_t stage = 0;
   uint8_t variant = 0;
-  uint8_t reserved = 0;
+  uint8_t water = 255;  // When full.
 };
 
 // A tube between two rings, each in the xy plane of its frame.

@@ -65,6 +65,10 @@ std::shared_ptr<const PlantTable> TabulatePlant(const std::shared_ptr<const Plan
   auto table = std::make_shared<PlantTable>(
       PlantTable{plant.id, source, looks, SegmentRows(plant, *looks), OrganRows(plant, *looks)});
   table->digest = Sha256(BytesOf(table->segments)) + Sha256(BytesOf(table->organs));
+  for (const LookSource& look : looks->wilted()) {
+    if (std::ranges::any_of(table->organs, [id = look.id()](const OrganRow& row) { return row.head.look == id; }))
+      table->wilted_looks.push_back(look);
+  }
   return table;
 }
 
@@ -139,6 +143,7 @@ std::shared_ptr<const SceneTable> SceneTable::Of(const World& world, const Scene
   std::string digests = table->obstacles->digest;
   for (const auto& plant : table->plants) {
     digests += plant->digest;
+    for (const LookSource& look : plant->wilted_looks) table->looks.emplace(look.id(), look);
     table->row_bytes += BytesOf(plant->segments).size() + BytesOf(plant->organs).size();
   }
   for (const auto& entry : looks) {

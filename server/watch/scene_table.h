@@ -20,6 +20,7 @@ struct PlantTable {
   std::vector<SegmentRow> segments;  // In order of id, as are the organs.
   std::vector<OrganRow> organs;
   std::string digest;
+  std::vector<LookSource> wilted_looks;  // Those that its organs have.
 };
 
 struct ObstacleTable {

@@ -1,0 +1,146 @@
+#include "engine/physics/hydration.h"
+
+#include "engine/physics/by_id.h"
+#include "sapwood/v1/species.pb.h"
+
+namespace sapwood {
+namespace {
+
+// The most water that a watered plant lacks at any tip. Species are drawn by their looks, so some
+// have twigs that would be too thin to feed their leaves.
+constexpr double kGreatestDrop = 0.2;
+constexpr double kNearlySteady = 0.01;
+
+}  // namespace
+
+// The paper's loss depends on how finely the plant is cut, and its Poiseuille flow evens water out
+// in a millisecond. Here loss goes by area, and flow by an effective diffusivity.
+WaterNetwork NetworkOf(const Anatomy& anatomy) {
+  const std::vector<Anatomy::Part>& parts = anatomy.parts;
+  const size_t size = parts.size();
+  WaterNetwork network{std::vector<int32_t>(size), std::vector<double>(size),
+                       std::vector<double>(size), std::vector<double>(size)};
+  std::vector<double> fed(size);     // The loss of a part and all that it bears.
+  std::vector<double> beyond(size);  // From its base to the farthest tip.
+  for (size_t i = size; i-- > 0;) {
+    fed[i] += parts[i].loss;
+    beyond[i] += parts[i].length;
+    if (const int32_t parent = parts[i].parent; parent != kNoRow) {
+      fed[parent] += fed[i];
+      beyond[parent] = std::max(beyond[parent], beyond[i]);
+    }
+  }
+  const double per_fourth_power = anatomy.species.wilting().diffusivity() * kPi * 1e6;
+  std::vector<double> before(size);  // From the plant's base to a part's tip.
+  std::vector<double> half_resistance(size);
+  for (size_t i = 0; i < size; ++i) {
+    const Anatomy::Part& part = parts[i];
+    const double start = part.parent != kNoRow ? before[part.parent] : 0;
+    before[i] = start + part.length;
+    const double square = static_cast<double>(part.radius) * part.radius;
+    half_resistance[i] = part.length / 2 / std::max(per_fourth_power * square * square,
+                                                    fed[i] * (start + beyond[i]) / kGreatestDrop);
+    network.parent[i] = part.parent;
+    network.capacity[i] = static_cast<double>(part.volume) * anatomy.TissueOf(i).water_share;
+    network.conductance[i] =
+        1 / (half_resistance[i] + (part.parent != kNoRow ? half_resistance[part.parent] : 0));
+    network.loss[i] = part.loss;
+  }
+  return network;
+}
+
+bool Hydration::IsUntroubled() const {
+  return !withheld() && supply() == 1 && levels_.empty() && dead_.empty() && vessels_.empty();
+}
+
+Wetness Hydration::At(const Anatomy& anatomy, int64_t hour) const {
+  std::vector<double> steady;
+  return Solve(anatomy, hour, steady);
+}
+
+Wetness Hydration::Solve(const Anatomy& anatomy, int64_t hour, std::vector<double>& steady) const {
+  const v1::Wilting& traits = anatomy.species.wilting();
+  const std::vector<Anatomy::Part>& parts = anatomy.parts;
+  WaterNetwork network = NetworkOf(anatomy);
+  const std::vector<double> usual = SteadyWater(network);
+
+  const bool night = (hour + 2 * kHoursOfLight - 1) / kHoursOfLight % 2 == 1;  // In the hour past.
+  std::vector<uint8_t> dead(parts.size());
+  std::vector<double> water(parts.size());
+  network.supply = supply();
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const int32_t parent = parts[i].parent;
+    dead[i] = FindById(dead_, parts[i].id) != nullptr ? 1 : 0;
+    if (dead[i] != 0 || (parent == kNoRow && withheld())) network.conductance[i] = 0;
+    if (const Value* vessel = FindById(vessels_, parts[i].id))
+      network.conductance[i] *= vessel->value;
+    if (night) network.loss[i] *= std::max(traits.night_loss(), 1e-6);
+    // A new part starts with the water of the one that bears it.
+    const Value* level = FindById(levels_, parts[i].id);
+    water[i] = level != nullptr ? level->value : parent != kNoRow ? water[parent] : supply();
+  }
+  steady = SteadyWater(network);
+  if (IsChanging()) {
+    AdvanceWater(network, 3600.0 * (hour - header_.marked), water);
+  } else {
+    water = steady;
+  }
+
+  Wetness wetness{{water.begin(), water.end()}, std::vector<float>(parts.size())};
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const double fullness = std::min(1.0, water[i] / usual[i]);
+    wetness.fullness[i] = dead[i] != 0 || fullness < traits.lethal_water() ? 0 : fullness;
+  }
+  return wetness;
+}
+
+bool Hydration::Note(const Anatomy& anatomy, int64_t hour, bool may_rest) {
+  std::vector<double> steady;
+  const Wetness wetness = Solve(anatomy, hour, steady);
+  std::vector<Value> dead;
+  levels_.clear();
+  for (size_t i = 0; i < anatomy.parts.size(); ++i) {
+    const Value level{anatomy.parts[i].id, Clamp(wetness.water[i], 0, 1)};
+    levels_.push_back(level);
+    if (wetness.fullness[i] == 0) {
+      const Value* earlier = FindById(dead_, level.id);
+      dead.push_back(earlier != nullptr ? *earlier : level);
+    } else {
+      may_rest &= fabs(level.value - steady[i]) < kNearlySteady;
+    }
+  }
+  dead_ = std::move(dead);
+  if (may_rest) levels_.clear();
+  SortById(levels_);
+  SortById(dead_);
+  std::erase_if(vessels_, [&](const Value& vessel) { return anatomy.Find(vessel.id) == kNoRow; });
+  header_.marked = hour;
+  return dead_.empty() || dead_.size() < anatomy.parts.size();
+}
+
+void Hydration::SetVessel(PartId id, float openness) {
+  PutById(vessels_, {id, openness});
+  std::erase_if(vessels_, [](const Value& vessel) { return vessel.value == 1; });
+}
+
+void Hydration::Save(PlantBlob& blob) const {
+  if (IsUntroubled()) return;
+  SaveRecords("water.header", std::vector{header_}, blob);
+  SaveById("water.levels", levels_, blob);
+  SaveById("water.dead", dead_, blob);
+  SaveById("water.vessels", vessels_, blob);
+}
+
+absl::Status Hydration::Load(const PlantBlob& blob, int64_t hour) {
+  std::vector<Header> header;
+  RETURN_IF_ERROR(LoadRecords("water.header", blob, header));
+  if (header.empty()) return absl::OkStatus();
+  header_ = header[0];
+  if (header_.marked < 0 || header_.marked > hour || header_.supply < 0 || header_.supply > 1)
+    return Damaged("a plant's water");
+  RETURN_IF_ERROR(LoadById("water.levels", blob, levels_));
+  RETURN_IF_ERROR(LoadById("water.dead", blob, dead_));
+  return LoadById("water.vessels", blob, vessels_);
+}
+
+}  // namespace sapwood

@@ -1,0 +1,89 @@
+// The water in one plant through days and nights, growth and damage.
+#pragma once
+
+#include <vector>
+
+#include "engine/physics/anatomy.h"
+#include "engine/physics/water_network.h"
+#include "engine/plant/table.h"
+
+namespace sapwood {
+
+// The world's days begin at sunrise, and the sun sets this many hours later.
+inline constexpr int kHoursOfLight = 12;
+
+// One value for each part of an anatomy.
+struct Wetness {
+  std::vector<float> water;
+  // The water over that of the same part, watered and by day; at most 1, and 0 if it is dead.
+  std::vector<float> fullness;
+};
+
+// Undamaged, watered and by day.
+WaterNetwork NetworkOf(const Anatomy& anatomy);
+
+// A plant's water is the steady state of the hour, and costs nothing to keep, until something
+// changes. From then the water of each part is marked at every sunrise and sunset, until it is steady
+// again. Between marks it is worked out from the last, so it does not matter who looks, or when.
+class Hydration {
+ public:
+  // Whether it is watered and has nothing to show for its past.
+  bool IsUntroubled() const;
+  // Whether it needs Turn at the next sunrise or sunset.
+  bool IsChanging() const { return !levels_.empty(); }
+  bool withheld() const { return header_.withheld != 0; }
+  float supply() const { return header_.supply; }
+
+  Wetness At(const Anatomy& anatomy, int64_t hour) const;
+
+  // Call this before any of the changes below, or the water jumps to its new steady state. Returns
+  // whether any part is alive.
+  bool Mark(const Anatomy& anatomy, int64_t hour) { return Note(anatomy, hour, /*may_rest=*/false); }
+  bool Turn(const Anatomy& anatomy, int64_t hour) { return Note(anatomy, hour, /*may_rest=*/true); }
+
+  void Withhold(bool withheld) { header_.withheld = withheld ? 1 : 0; }
+  // The relative water at the roots.
+  void SetSupply(float supply) { header_.supply = supply; }
+  // `openness` multiplies the conductance into the part.
+  void SetVessel(PartId id, float openness);
+
+  void Save(PlantBlob& blob) const;
+  absl::Status Load(const PlantBlob& blob, int64_t hour);
+  size_t ByteSize() const { return (levels_.size() + dead_.size()) * sizeof(Value); }
+
+ private:
+  struct Header {
+    int64_t marked = 0;  // The hour of `levels_`.
+    float supply = 1;
+    uint8_t withheld = 0;
+
+    template <typename Visit>
+    static void Fields(Visit visit) {
+      visit("marked", &Header::marked);
+      visit("supply", &Header::supply);
+      visit("withheld", &Header::withheld);
+    }
+  };
+  struct Value {
+    PartId id = 0;
+    float value = 0;
+
+    bool IsSound() const { return value >= 0 && value <= 1; }
+    template <typename Visit>
+    static void Fields(Visit visit) {
+      visit("id", &Value::id);
+      visit("value", &Value::value);
+    }
+  };
+
+  // Also gives the steady state that the water is heading for.
+  Wetness Solve(const Anatomy& anatomy, int64_t hour, std::vector<double>& steady) const;
+  bool Note(const Anatomy& anatomy, int64_t hour, bool may_rest);
+
+  Header header_;
+  std::vector<Value> levels_;
+  std::vector<Value> dead_;  // With the water at which each died.
+  std::vector<Value> vessels_;
+};
+
+}  // namespace sapwood

@@ -1,0 +1,91 @@
+// From rods and water back to a graph that can be drawn.
+#include "engine/core/executor.h"
+#include "engine/environment/cone.h"
+#include "engine/environment/solids.h"
+#include "engine/organs/wilted.h"
+#include "engine/physics/plant_rods.h"
+#include "sapwood/v1/species.pb.h"
+
+namespace sapwood {
+namespace {
+
+// Going limp takes a blade this far towards dead, and drying out nearly the rest of the way.
+constexpr float kLimp = 0.55F;
+constexpr float kDying = 0.85F;
+
+float WiltOf(const Anatomy& anatomy, float fullness) {
+  if (fullness == 0) return 1;
+  const Tissue& blade = anatomy.tissues[0];
+  const float lethal = anatomy.species.wilting().lethal_water();
+  return kLimp * (1 - blade.Turgor(fullness)) +
+         (kDying - kLimp) * Clamp(2 - fullness / Max(lethal, 1e-3F), 0, 1);
+}
+
+// A blade lies along the chord of its midrib, and arches over it.
+void HangLeaf(const RodPose& inner, const RodPose& outer, size_t row, Organs& organs) {
+  const Quat frame = Narrow(inner.orientation);
+  const Vec3 chord = Normalized(Narrow(Vector3(outer.tip - inner.base)), frame * UnitZ());
+  organs.orientation[row] = SwingTo(frame, chord) * Inverse(RodInOrgan());
+  const Vec3 onward = Inverse(frame) * Narrow(outer.orientation) * UnitZ();
+  organs.arch[row] = 2 * atan2f(onward.x, onward.z);
+}
+
+void ClearOrgan(const Anatomy& anatomy, const RodLoads& loads, size_t row, Organs& organs) {
+  const Vec3 base = organs.position[row];
+  const Vec3 normal = Narrow(loads.ground_normal);
+  const float ground = base.z - (Dot(normal, base) - loads.ground_level) / normal.z;
+  Box bounds = anatomy.sizes[organs.prototype[row]].bounds;
+  if (organs.kind[row] == PartKind::kLeaf && organs.wilt[row] > 0)
+    bounds = WiltedBounds(bounds, organs.wilt[row], organs.arch[row]);
+  bounds.Add(UnitX());
+  Quat& orientation = organs.orientation[row];
+  orientation = Solids(loads.obstacles, ground)
+                    .Rest(base, orientation,
+                          {bounds.low * organs.scale[row], bounds.high * organs.scale[row]},
+                          organs.kind[row] != PartKind::kLeaf);
+  // Where no turn clears all of it, its axis at least stays up.
+  const Vec3 axis = orientation * UnitX();
+  const float least = (ground - base.z) * normal.z / Max(organs.scale[row], 1e-6F);
+  if (least <= 0 && Dot(axis, normal) < least) {
+    const Vec3 level = Normalized(axis - normal * Dot(axis, normal), Perpendicular(normal));
+    orientation = Normalized(
+        RotationBetween(axis, level * sqrtf(1 - least * least) + normal * least) * orientation);
+  }
+}
+
+}  // namespace
+
+PlantGraph PosedGraph(const Anatomy& anatomy, const Wetness& wetness,
+                      const std::vector<RodPose>& rods, const RodLoads& loads) {
+  PlantGraph graph = anatomy.graph;
+  for (size_t row = 0; row < anatomy.segments; ++row) {
+    graph.nodes.base[row] = Narrow(rods[row].base);
+    graph.nodes.orientation[row] = Narrow(rods[row].orientation);
+    graph.nodes.water[row] = wetness.water[row];
+  }
+  graph.PoseOrgans();
+  Organs& organs = graph.organs;
+  for (size_t row = 0; row < organs.size(); ++row) {
+    if (organs.kind[row] != PartKind::kFlower) continue;
+    organs.water[row] = wetness.water[organs.node[row]];
+    const float wilt = WiltOf(anatomy, wetness.fullness[organs.node[row]]);
+    organs.wilt[row] = wilt > kLimp ? wilt : 0;
+  }
+  for (size_t part = anatomy.segments; part < anatomy.parts.size(); ++part) {
+    const int32_t row = anatomy.parts[part].row;
+    const size_t tip = TipRod(anatomy, part);
+    organs.water[row] = wetness.water[part];
+    organs.wilt[row] = WiltOf(anatomy, wetness.fullness[part]);
+    HangLeaf(rods[tip - 1], rods[tip], row, organs);
+  }
+  const Organs& grown = anatomy.graph.organs;
+  ParallelRanges(organs.size(), 1024, [&](size_t begin, size_t end) {
+    for (size_t row = begin; row < end; ++row) {
+      // What has not moved stays as it grew, even in the ground, as a beet's root does.
+      if (Length(organs.tip(row) - grown.tip(row)) > 1e-3F) ClearOrgan(anatomy, loads, row, organs);
+    }
+  });
+  return graph;
+}
+
+}  // namespace sapwood

@@ -1,0 +1,90 @@
+#include "engine/physics/posture.h"
+
+#include "engine/physics/by_id.h"
+
+namespace sapwood {
+namespace {
+
+PartId JointId(const Anatomy& anatomy, size_t rod) {
+  const size_t part = rod < anatomy.segments ? rod : (rod + anatomy.segments) / 2;
+  return 2 * anatomy.parts[part].id + (rod == TipRod(anatomy, part) ? 1 : 0);
+}
+
+}  // namespace
+
+void Posture::Pin(PartId id, Vec3 point, float slack) { PutById(pins_, {id, point, slack}); }
+void Posture::Pull(PartId id, Vec3 force) { PutById(pulls_, {id, force}); }
+
+bool Posture::Release(std::optional<PartId> id) {
+  const auto chosen = [id](const Hold& hold) { return !id || hold.id == *id; };
+  return std::erase_if(pins_, chosen) + std::erase_if(pulls_, chosen) > 0;
+}
+
+PlantGraph Posture::Pose(const Anatomy& anatomy, const Wetness& wetness,
+                         const PhysicsContext& context, int64_t ticks) {
+  const auto is_gone = [&anatomy](const Hold& hold) { return anatomy.Find(hold.id) == kNoRow; };
+  std::erase_if(pins_, is_gone);
+  std::erase_if(pulls_, is_gone);
+  const auto rod_of = [&anatomy](const Hold& hold) {
+    return static_cast<int32_t>(TipRod(anatomy, anatomy.Find(hold.id)));
+  };
+  RodLoads loads = context.loads;
+  for (const Hold& pin : pins_) loads.ties.push_back({rod_of(pin), Widen(pin.vector), pin.slack});
+  for (const Hold& pull : pulls_) loads.pulls.push_back({rod_of(pull), Widen(pull.vector)});
+  Rods rods(Widen(anatomy.graph.origin),
+            BuildRods(anatomy, wetness, context.on ? held_ : FruitLoads(anatomy)), loads);
+
+  if (context.in_motion && !joints_.empty()) {
+    rods.SetState(Recall(anatomy, rods.pose().size()));
+  } else {
+    rods.Relax();
+  }
+  for (int64_t tick = 0; tick < ticks; ++tick) rods.Move(kMotionTick);
+  joints_.clear();
+  if (context.in_motion) Remember(anatomy, rods.state());
+  rods.KeepClear();
+  return PosedGraph(anatomy, wetness, rods.pose(), loads);
+}
+
+std::vector<RodState> Posture::Recall(const Anatomy& anatomy, size_t count) const {
+  std::vector<RodState> states(count);
+  for (size_t i = 0; i < count; ++i) {
+    if (const Joint* joint = FindById(joints_, JointId(anatomy, i)))
+      states[i] = {Rotation(joint->bend.data()), Vector3(joint->velocity.data()),
+                   Vector3(joint->spin.data())};
+  }
+  return states;
+}
+
+void Posture::Remember(const Anatomy& anatomy, const std::vector<RodState>& states) {
+  joints_.resize(states.size());
+  for (size_t i = 0; i < states.size(); ++i) {
+    Joint& joint = joints_[i];
+    joint.id = JointId(anatomy, i);
+    Eigen::Vector4d::Map(joint.bend.data()) = states[i].bend.coeffs();
+    Vector3::Map(joint.velocity.data()) = states[i].velocity;
+    Vector3::Map(joint.spin.data()) = states[i].spin;
+  }
+  SortById(joints_);
+}
+
+bool Posture::Joint::IsSound() const {
+  return fabs(Rotation(bend.data()).norm() - 1) < 1e-6 &&
+         Vector3(velocity.data()).norm() + Vector3(spin.data()).norm() < 1e9;
+}
+
+void Posture::Save(PlantBlob& blob) const {
+  SaveById("posture.fruit", held_, blob);
+  SaveById("posture.pins", pins_, blob);
+  SaveById("posture.pulls", pulls_, blob);
+  SaveById("posture.joints", joints_, blob);
+}
+
+absl::Status Posture::Load(const PlantBlob& blob) {
+  RETURN_IF_ERROR(LoadById("posture.fruit", blob, held_));
+  RETURN_IF_ERROR(LoadById("posture.pins", blob, pins_));
+  RETURN_IF_ERROR(LoadById("posture.pulls", blob, pulls_));
+  return LoadById("posture.joints", blob, joints_);
+}
+
+}  // namespace sapwood

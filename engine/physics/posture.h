@@ -1,0 +1,84 @@
+// What holds and loads one plant, and how it is moving.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/physics/plant_rods.h"
+
+namespace sapwood {
+
+// The tick of the motion clock, in seconds. Backward Euler slows a swing of angular frequency w by
+// about (w * tick)^2 / 3.
+inline constexpr double kMotionTick = 0.004;
+
+// The world as a bending plant meets it.
+struct PhysicsContext {
+  // Whether fruit that is gained or lost is a change of load. If not, the plant holds all that it has.
+  bool on = false;
+  bool in_motion = false;
+  RodLoads loads;  // Without ties and pulls.
+};
+
+class Posture {
+ public:
+  static constexpr size_t kMostHolds = 10'000;
+
+  // The grown shape holds the fruit that it has now.
+  void HoldFruit(const Anatomy& anatomy) { held_ = FruitLoads(anatomy); }
+  void Pin(PartId id, Vec3 point, float slack);
+  void Pull(PartId id, Vec3 force);
+  // Frees one part, or all. Returns whether anything was held.
+  bool Release(std::optional<PartId> id);
+  size_t hold_count() const { return pins_.size() + pulls_.size(); }
+
+  // In motion, the plant goes on from where it was for `ticks`, having first been at rest. Otherwise
+  // it sinks from its grown shape into equilibrium, so the result has no history.
+  PlantGraph Pose(const Anatomy& anatomy, const Wetness& wetness, const PhysicsContext& context,
+                  int64_t ticks);
+
+  void Save(PlantBlob& blob) const;
+  absl::Status Load(const PlantBlob& blob);
+  size_t ByteSize() const { return held_.size() * sizeof(FruitLoad) + joints_.size() * sizeof(Joint); }
+
+ private:
+  struct Hold {
+    PartId id = 0;
+    Vec3 vector;  // A pin's point, or a pull's force.
+    float slack = 0;
+
+    bool IsSound() const { return slack >= 0; }
+    template <typename Visit>
+    static void Fields(Visit visit) {
+      visit("id", &Hold::id);
+      visit("vector", &Hold::vector);
+      visit("slack", &Hold::slack);
+    }
+  };
+  // A RodState in full precision, so that a restart changes nothing.
+  struct Joint {
+    PartId id = 0;  // Twice the part's, and 1 more for the rod at its tip.
+    std::array<double, 4> bend{};
+    std::array<double, 3> velocity{};
+    std::array<double, 3> spin{};
+
+    bool IsSound() const;
+    template <typename Visit>
+    static void Fields(Visit visit) {
+      visit("id", &Joint::id);
+      visit("bend", &Joint::bend);
+      visit("velocity", &Joint::velocity);
+      visit("spin", &Joint::spin);
+    }
+  };
+
+  std::vector<RodState> Recall(const Anatomy& anatomy, size_t count) const;
+  void Remember(const Anatomy& anatomy, const std::vector<RodState>& states);
+
+  std::vector<FruitLoad> held_;
+  std::vector<Hold> pins_;
+  std::vector<Hold> pulls_;
+  std::vector<Joint> joints_;  // Only in motion.
+};
+
+}  // namespace sapwood

@@ -1,0 +1,14 @@
+// Apart from plant.h, so that only the files that bend plants read Eigen.
+#pragma once
+
+#include "engine/physics/hydration.h"
+#include "engine/physics/posture.h"
+
+namespace sapwood {
+
+struct PlantPhysics {
+  Hydration hydration;
+  Posture posture;
+};
+
+}  // namespace sapwood
