@@ -51,7 +51,8 @@ void AddServerOptions(CLI::App& app, Arguments& arguments) {
 void AddTimeOptions(CLI::App& app, TimeArguments& time) {
   Group group(app, "Time");
   CLI::Option* days = group.Add("--days", time.days, "D", "Time to grow");
-  CLI::Option* years = group.Add("--years", time.years, "Y", "The same in years of 365 days")->excludes(days);
+  CLI::Option* years =
+      group.Add("--years", time.years, "Y", "The same in years of 365 days")->excludes(days);
   group.Add("--hours", time.hours, "H", "The same in hours")->excludes(days, years);
 }
 
@@ -182,8 +183,10 @@ void AddEditOptions(CLI::App& app, Arguments& arguments) {
   group.Add("--irrigate", edit.irrigate, "MM", "Water all the soil");
   group.Add("--fertilise", edit.fertilise, "LEVEL", "Add nutrients to all the soil");
   group.Add("--remove-obstacle", edit.remove_obstacles, "ID", "Remove an obstacle");
-  group.Flag("--water", edit.water, "Give water back")->excludes(group.Flag("--withhold", edit.withhold, "Withhold water"));
-  group.Add("--damage", edit.damage, "ID[=FACTOR]", "Cut the vessel into a part, or multiply its resistance");
+  group.Flag("--water", edit.water, "Give water back")
+      ->excludes(group.Flag("--withhold", edit.withhold, "Withhold water"));
+  group.Add("--damage", edit.damage, "ID[=FACTOR]",
+            "Cut the vessel into a part, or multiply its resistance");
   group.Add("--pin", edit.pins, "ID[=X,Y,Z]", "Hold a part's tip where it is, or at a point");
   group.Add("--tie", edit.tie, "M", "Pin the main stems, this far apart");
   group.Add("--pull", edit.pulls, "ID=X,Y,Z", "Pull a part's tip, in newtons");

@@ -98,7 +98,8 @@ class Command {
 
   absl::Status Step() {
     const std::optional<double> days = arguments_.time.InDays();
-    if (!days && !arguments_.time.seconds) return absl::InvalidArgumentError("session step needs --days, --years, --hours or --seconds");
+    if (!days && !arguments_.time.seconds)
+      return absl::InvalidArgumentError("session step needs --days, --years, --hours or --seconds");
     auto request = Request<v1::StepRequest>();
     request.set_days(days.value_or(0));
     request.set_seconds(arguments_.time.seconds.value_or(0));

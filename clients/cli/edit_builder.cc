@@ -131,7 +131,8 @@ absl::StatusOr<v1::EditRequest> BuildEdits(
   if (!arguments.edit.json.empty()) RETURN_IF_ERROR(AddJsonEdits(arguments.edit.json, request));
   const auto chosen_plant = [&]() -> absl::StatusOr<uint32_t> {
     const std::vector<uint32_t>& plants = arguments.edit.plants;
-    if (plants.size() > 1) return absl::InvalidArgumentError("an edit of a part or a shoot takes one --plant");
+    if (plants.size() > 1)
+      return absl::InvalidArgumentError("an edit of a part or a shoot takes one --plant");
     return plants.empty() ? only_plant() : plants[0];
   };
   // First, so that a harvest in the same command is a change of load.

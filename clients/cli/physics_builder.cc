@@ -12,17 +12,20 @@ namespace {
 
 absl::StatusOr<double> HoursInDays(const char* flag, double hours) {
   if (hours >= 0 && hours <= 1e6) return hours / 24;
-  return absl::InvalidArgumentError(absl::StrCat(flag, " is ", hours, "; it must be from 0 to 1e6 hours"));
+  return absl::InvalidArgumentError(
+      absl::StrCat(flag, " is ", hours, "; it must be from 0 to 1e6 hours"));
 }
 
 // Reads ID or ID=VALUE into `edit`, and returns the value.
 template <typename Edit>
 absl::StatusOr<std::string> NamePart(const char* flag, const std::string& text,
-                                     const std::function<absl::StatusOr<uint32_t>()>& plant, Edit& edit) {
+                                     const std::function<absl::StatusOr<uint32_t>()>& plant,
+                                     Edit& edit) {
   const std::pair<std::string, std::string> parts = absl::StrSplit(text, absl::MaxSplits('=', 1));
   uint32_t id = 0;
   if (!absl::SimpleAtoi(parts.first, &id))
-    return absl::InvalidArgumentError(absl::StrCat(flag, " is ", Quoted(text), "; it must start with a part's id"));
+    return absl::InvalidArgumentError(
+        absl::StrCat(flag, " is ", Quoted(text), "; it must start with a part's id"));
   ASSIGN_OR_RETURN(const uint32_t plant_id, plant());
   edit.set_plant_id(plant_id);
   edit.set_part_id(id);
@@ -62,7 +65,8 @@ absl::Status AddPhysicsEdits(const EditArguments& arguments,
     return change;
   };
   if (arguments.release) choose_plants(request.add_edits()->mutable_release());
-  if (arguments.tie) choose_plants(request.add_edits()->mutable_tie_stems())->set_spacing_m(*arguments.tie);
+  if (arguments.tie)
+    choose_plants(request.add_edits()->mutable_tie_stems())->set_spacing_m(*arguments.tie);
   for (const std::string& text : arguments.pins) {
     v1::Pin& pin = *request.add_edits()->mutable_pin();
     ASSIGN_OR_RETURN(const std::string place, NamePart("--pin", text, plant, pin));

@@ -57,8 +57,8 @@ Json MeasuresJson(const v1::Measures& measures) {
           {"width_m", measures.width_m()},
           {"root_length_m", measures.root_length_m()},
           {"root_depth_m", measures.root_depth_m()},
- {"leaf_water", measures.leaf_water()},
- {"stem_water", measures.stem_water()}};
+          {"leaf_water", measures.leaf_water()},
+          {"stem_water", measures.stem_water()}};
 }
 
 std::string Count(uint32_t count, const char* one, const char* many) {

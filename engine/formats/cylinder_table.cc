@@ -99,7 +99,8 @@ class RowReader {
     return 0;
   }
   PartKind Kind(Columns::Column column) {
-    for (auto i = static_cast<uint8_t>(PartKind::kStem); i <= static_cast<uint8_t>(PartKind::kFruit); ++i) {
+    for (auto i = static_cast<uint8_t>(PartKind::kStem);
+         i <= static_cast<uint8_t>(PartKind::kFruit); ++i) {
       if (SameName(Text(column), PartKindName(static_cast<PartKind>(i))))
         return static_cast<PartKind>(i);
     }
@@ -109,8 +110,9 @@ class RowReader {
 
  private:
   void Fail(Columns::Column column, const char* wanted) {
-    status_.Update(ErrorAtLine(row_.line, absl::StrCat(Quoted(table_.header.cells[column.index]), " is ",
-                                                       Quoted(Text(column)), "; it must be ", wanted)));
+    status_.Update(
+        ErrorAtLine(row_.line, absl::StrCat(Quoted(table_.header.cells[column.index]), " is ",
+                                            Quoted(Text(column)), "; it must be ", wanted)));
   }
 
   const TextTable& table_;
@@ -119,15 +121,18 @@ class RowReader {
 };
 
 size_t FilledCells(const TextRow& row) {
-  return std::find_if_not(row.cells.rbegin(), row.cells.rend(), std::mem_fn(&std::string::empty)).base() -
+  return std::find_if_not(row.cells.rbegin(), row.cells.rend(), std::mem_fn(&std::string::empty))
+             .base() -
          row.cells.begin();
 }
 
 }  // namespace
 
-absl::StatusOr<MeasuredTable> ReadCylinderTable(std::string_view bytes, std::optional<double> scale) {
-  ASSIGN_OR_RETURN(const TextTable text,
-                   ReadTextTable(bytes, IsHeader, "parent, radius, and x0, y0, z0 or startX, startY, startZ"));
+absl::StatusOr<MeasuredTable> ReadCylinderTable(std::string_view bytes,
+                                                std::optional<double> scale) {
+  ASSIGN_OR_RETURN(
+      const TextTable text,
+      ReadTextTable(bytes, IsHeader, "parent, radius, and x0, y0, z0 or startX, startY, startZ"));
   const Columns columns(text.header.cells);
   const auto id = columns.Find({"id", "cylid", "cylinderid"});
   const auto plant = columns.Find({"plant", "plantid", "tree", "treeid"});
@@ -141,8 +146,9 @@ absl::StatusOr<MeasuredTable> ReadCylinderTable(std::string_view bytes, std::opt
   const auto end = columns.FindPoint("end", "1");
   const auto axis = columns.FindPoint("axis", "dir");
   if (!HasAll(end) && !(HasAll(axis) && length)) {
-    return ErrorAtLine(text.header.line,
-                       "it needs x1, y1, z1 or endX, endY, endZ, or a length and axisX, axisY, axisZ");
+    return ErrorAtLine(
+        text.header.line,
+        "it needs x1, y1, z1 or endX, endY, endZ, or a length and axisX, axisY, axisZ");
   }
 
   MeasuredTable table{.is_skeleton = kind && shoot, .is_scan = !kind};
@@ -165,7 +171,8 @@ absl::StatusOr<MeasuredTable> ReadCylinderTable(std::string_view bytes, std::opt
     if (part.is_segment()) part.radius = metres(girth) * radius_share;
     for (int i = 0; i < 3; ++i) {
       part.start[i] = metres(*start[i]);
-      part.end[i] = HasAll(end) ? metres(*end[i]) : part.start[i] + read.Number(*axis[i]) * metres(*length);
+      part.end[i] =
+          HasAll(end) ? metres(*end[i]) : part.start[i] + read.Number(*axis[i]) * metres(*length);
     }
     RETURN_IF_ERROR(read.status());
     table.parts.push_back(part);

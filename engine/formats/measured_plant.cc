@@ -1,7 +1,6 @@
 #include "engine/formats/measured_plant.h"
 
 #include <algorithm>
-
 #include <queue>
 
 #include "absl/container/flat_hash_map.h"
@@ -32,8 +31,9 @@ absl::StatusOr<std::vector<int32_t>> FindParents(const std::vector<MeasuredPart>
                                                  parts[entry->second].line));
     }
     if (part.is_segment() && !(part.radius > 0 && part.radius <= kGreatestRadius)) {
-      return ErrorAtLine(part.line, absl::StrCat("the radius is ", part.radius,
-                                                 " m; it must be above 0 and at most ", kGreatestRadius));
+      return ErrorAtLine(part.line,
+                         absl::StrCat("the radius is ", part.radius,
+                                      " m; it must be above 0 and at most ", kGreatestRadius));
     }
   }
   std::vector<int32_t> parents;
@@ -74,7 +74,8 @@ absl::StatusOr<std::vector<int32_t>> Order(const std::vector<MeasuredPart>& part
     const int32_t i = order.emplace_back(std::get<2>(ready.top()));
     ready.pop();
     seen[i] = 1;
-    for (const int32_t child : children[i]) ready.emplace(parts[child].plant, parts[child].id, child);
+    for (const int32_t child : children[i])
+      ready.emplace(parts[child].plant, parts[child].id, child);
   }
   if (order.size() == parts.size()) return order;
   auto on_cycle = std::ranges::find(seen, 0) - seen.begin();
@@ -111,9 +112,8 @@ absl::StatusOr<std::vector<MeasuredPlant>> SortIntoPlants(const std::vector<Meas
   std::vector<std::pair<size_t, int32_t>> place(parts.size());  // A plant, and an index in it.
   for (const int32_t i : order) {
     const MeasuredPart& part = parts[i];
-    if (parents[i] == kNoRow &&
-        (plants.empty() || plants.back().parts[0].plant != part.plant ||
-         Distance(plants.back().parts[0].start, part.start) > kSameBase)) {
+    if (parents[i] == kNoRow && (plants.empty() || plants.back().parts[0].plant != part.plant ||
+                                 Distance(plants.back().parts[0].start, part.start) > kSameBase)) {
       plants.emplace_back();
     }
     const size_t index = parents[i] == kNoRow ? plants.size() - 1 : place[parents[i]].first;

@@ -37,7 +37,8 @@ absl::StatusOr<MeasuredTable> ReadMeasuredTable(std::string_view bytes, std::opt
                                                 int64_t most_rows);
 
 // The two readers behind it.
-absl::StatusOr<MeasuredTable> ReadCylinderTable(std::string_view bytes, std::optional<double> scale);
+absl::StatusOr<MeasuredTable> ReadCylinderTable(std::string_view bytes,
+                                                std::optional<double> scale);
 absl::StatusOr<MeasuredTable> ReadVertexList(const std::string& text, double scale);
 
 absl::Status ErrorAtLine(int line, const std::string& message);

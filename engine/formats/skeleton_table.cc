@@ -24,7 +24,8 @@ void AppendRow(const PlantView& plant, size_t row, std::string& text) {
                          segment ? nodes.tip(row) : organs.tip(organ)}) {
     AppendText(text, ',', end.x, ',', end.y, ',', end.z);
   }
-  AppendText(text, ',', segment ? nodes.radius[row] : 0.F, ',', segment ? nodes.water[row] : organs.water[organ], '\n');
+  AppendText(text, ',', segment ? nodes.radius[row] : 0.F, ',',
+             segment ? nodes.water[row] : organs.water[organ], '\n');
 }
 
 }  // namespace

@@ -41,17 +41,20 @@ absl::Status ReadSections(const std::string& text, Section& vertices, Section& e
       section->declared = cells.size() > 1 ? ParseDecimal(cells[1]).value_or(-1) : -1;
     } else if (section != nullptr) {
       if (cells.size() < section->fewest || cells.size() > section->most)
-        return ErrorAtLine(line, absl::StrCat("a row of ", section->name, " cannot have ", cells.size(), " values"));
+        return ErrorAtLine(line, absl::StrCat("a row of ", section->name, " cannot have ",
+                                              cells.size(), " values"));
       NumberRow& numbers = section->rows.emplace_back(NumberRow{line});
       for (const std::string& cell : cells) {
         const std::optional<double> value = ParseDecimal(cell);
-        if (!value || fabs(*value) > 1e12) return ErrorAtLine(line, Quoted(cell) + " is not a number in range");
+        if (!value || fabs(*value) > 1e12)
+          return ErrorAtLine(line, Quoted(cell) + " is not a number in range");
         numbers.values.push_back(*value);
       }
     }
   }
   for (const Section* one : {&vertices, &edges}) {
-    if (one->rows.empty()) return ErrorAtLine(line, absl::StrCat("the file ends without ", one->name));
+    if (one->rows.empty())
+      return ErrorAtLine(line, absl::StrCat("the file ends without ", one->name));
     if (one->declared != one->rows.size()) {
       return ErrorAtLine(one->line, absl::StrCat("the count of ", one->name, " differs from the ",
                                                  one->rows.size(), " rows that follow"));
@@ -72,10 +75,12 @@ absl::StatusOr<MeasuredTable> ReadVertexList(const std::string& text, double sca
     if (!index_of.try_emplace(row.values[0], index_of.size()).second)
       return ErrorAtLine(row.line, absl::StrCat("id ", row.values[0], " is repeated"));
   }
-  std::vector<std::vector<std::pair<size_t, int>>> neighbours(rows.size());  // With the edge's line.
+  std::vector<std::vector<std::pair<size_t, int>>> neighbours(
+      rows.size());  // With the edge's line.
   for (const auto& [line, ends] : edges.rows) {
     for (const double id : ends) {
-      if (!index_of.contains(id)) return ErrorAtLine(line, absl::StrCat("vertex ", id, " is missing"));
+      if (!index_of.contains(id))
+        return ErrorAtLine(line, absl::StrCat("vertex ", id, " is missing"));
     }
     neighbours[index_of[ends[0]]].emplace_back(index_of[ends[1]], line);
     neighbours[index_of[ends[1]]].emplace_back(index_of[ends[0]], line);
@@ -98,7 +103,8 @@ absl::StatusOr<MeasuredTable> ReadVertexList(const std::string& text, double sca
     open.pop_back();
     for (const auto& [to, line] : neighbours[from]) {
       if (line == reached_by[from]) continue;
-      if (std::exchange(reached_by[to], line) != 0) return ErrorAtLine(line, "this edge closes a cycle");
+      if (std::exchange(reached_by[to], line) != 0)
+        return ErrorAtLine(line, "this edge closes a cycle");
       const std::vector<double>& values = rows[to].values;
       table.parts.push_back({.line = rows[to].line,
                              .id = static_cast<int64_t>(to),
@@ -112,7 +118,8 @@ absl::StatusOr<MeasuredTable> ReadVertexList(const std::string& text, double sca
     }
   }
   if (const auto lost = std::ranges::find(reached_by, 0); lost != reached_by.end())
-    return ErrorAtLine(rows[lost - reached_by.begin()].line, "no edges join this vertex to the base");
+    return ErrorAtLine(rows[lost - reached_by.begin()].line,
+                       "no edges join this vertex to the base");
   return table;
 }
 

@@ -7,8 +7,8 @@
 #include <span>
 
 #include "engine/core/status_macros.h"
-#include "engine/organs/wilted.h"
 #include "engine/geometry/tubes.h"
+#include "engine/organs/wilted.h"
 
 namespace sapwood {
 namespace {

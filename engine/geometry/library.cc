@@ -95,7 +95,8 @@ Library::Organ& Library::WiltedOf(Organ& organ) {
   const uint32_t material = Add({.name = model_.materials[organ.material].name + "_wilted",
                                  .translucency = form->translucency(),
                                  .paint = [form](Tile tile) { return form->Paint(tile); }});
-  organ.wilted = std::make_unique<Organ>(Organ{form, material, variants, std::vector<int32_t>(variants * kStages, -1)});
+  organ.wilted = std::make_unique<Organ>(
+      Organ{form, material, variants, std::vector<int32_t>(variants * kStages, -1)});
   return *organ.wilted;
 }
 
@@ -152,8 +153,8 @@ absl::StatusOr<std::vector<Batch>> PlaceOrgans(const PlantView& plant, Detail de
     Library::Organ& organ = look.wilted ? library.WiltedOf(fresh) : fresh;
     BatchFor(batches, organ.material, organs.kind[row])
         .placements.push_back({organs.position[row], Normalized(organs.orientation[row]),
-                               organs.scale[row],
-                               library.ShapeOf(organ, look.variant, look.stage), row});
+                               organs.scale[row], library.ShapeOf(organ, look.variant, look.stage),
+                               row});
   }
   return batches;
 }

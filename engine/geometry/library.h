@@ -29,7 +29,7 @@ class Library {
     std::shared_ptr<const OrganForm> form;
     uint32_t material = 0;
     uint32_t variants = 1;
-    std::vector<int32_t> shapes;  // By variant and stage; -1 until made.
+    std::vector<int32_t> shapes;    // By variant and stage; -1 until made.
     std::unique_ptr<Organ> wilted;  // Null until asked for.
   };
 

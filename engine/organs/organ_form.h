@@ -31,7 +31,9 @@ class OrganForm {
   // Of unit length, with normals, and with uvs within one tile.
   virtual Surface Build(Random variant, int stage) const = 0;
   // The same for a variant by its number.
-  virtual Surface BuildVariant(uint32_t variant, int stage) const { return Build(Random(variant), stage); }
+  virtual Surface BuildVariant(uint32_t variant, int stage) const {
+    return Build(Random(variant), stage);
+  }
   virtual Textures Paint(Tile tile) const = 0;
 
   // The share of light that the body lets through.

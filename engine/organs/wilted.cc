@@ -23,7 +23,8 @@ Vec3 Deform(Vec3 point, float half_width, int stage, int arch_level, float phase
   const float out = point.y / half_width;
   const float roll = Radians(12 + 125 * dryness) * (1 + 0.25F * sinf(5 * point.x + phase + out));
   const float radius = half_width / roll;
-  const float pucker = 0.1F * dryness * half_width * out * out * sinf(19 * point.x + 3 * out + phase);
+  const float pucker =
+      0.1F * dryness * half_width * out * out * sinf(19 * point.x + 3 * out + phase);
   point.y = radius * sinf(out * roll) * (1 - 0.2F * dryness * dryness);
   point.z += pucker - radius * (1 - cosf(out * roll));
 
@@ -56,7 +57,8 @@ Image Spread(const Image& fresh, int from, Change change) {
   const int width = fresh.width / kStages;
   for (int y = 0; y < fresh.height; ++y) {
     for (int x = 0; x < fresh.width && width > 0; ++x)
-      image.Set(x, y, change(fresh.Get(from * width + x % width, y), std::min(x / width, kStages - 1)));
+      image.Set(x, y,
+                change(fresh.Get(from * width + x % width, y), std::min(x / width, kStages - 1)));
   }
   return image;
 }
@@ -130,8 +132,9 @@ Box WiltedBounds(const Box& fresh, float wilt, float arch) {
   for (const float along : {0.F, 0.3F, 0.6F, 1.F}) {
     for (const float across : {0.F, 0.25F, 0.5F, 0.75F, 1.F}) {
       for (const float z : {fresh.low.z, fresh.high.z}) {
-        bounds.Add(Deform({Lerp(fresh.low.x, fresh.high.x, along), Lerp(fresh.low.y, fresh.high.y, across), z},
-                          half_width, WiltStage(wilt), ArchLevel(arch), 0));
+        bounds.Add(Deform(
+            {Lerp(fresh.low.x, fresh.high.x, along), Lerp(fresh.low.y, fresh.high.y, across), z},
+            half_width, WiltStage(wilt), ArchLevel(arch), 0));
       }
     }
   }

@@ -49,8 +49,8 @@ Anatomy::Anatomy(const PlantGraph& plant, size_t segment_count, const v1::Specie
   const Nodes& nodes = graph.nodes;
   parts.reserve(segments + graph.organs.size());
   for (int32_t row = 0; row < static_cast<int32_t>(segments); ++row) {
-    const TissueIndex tissue =
-        TissueOfSegment(nodes.kind[row], age - nodes.birth_day[row] + 1e-3 >= traits.woody_after_days());
+    const TissueIndex tissue = TissueOfSegment(
+        nodes.kind[row], age - nodes.birth_day[row] + 1e-3 >= traits.woody_after_days());
     const float length = Max(nodes.length[row], kLeastSize);
     const float radius = Max(nodes.radius[row], kLeastSize);
     const float blade = tissue == kBlade ? length * traits.vein_spacing_m() : 0;

@@ -1,4 +1,5 @@
-// Lists of records that are kept in order of their part's id, so that they outlast growth and pruning.
+// Lists of records that are kept in order of their part's id, so that they outlast growth and
+// pruning.
 #pragma once
 
 #include <algorithm>

@@ -38,8 +38,9 @@ WaterNetwork NetworkOf(const Anatomy& anatomy) {
     const double start = part.parent != kNoRow ? before[part.parent] : 0;
     before[i] = start + part.length;
     const double square = static_cast<double>(part.radius) * part.radius;
-    half_resistance[i] = part.length / 2 / std::max(per_fourth_power * square * square,
-                                                    fed[i] * (start + beyond[i]) / kGreatestDrop);
+    half_resistance[i] =
+        part.length / 2 /
+        std::max(per_fourth_power * square * square, fed[i] * (start + beyond[i]) / kGreatestDrop);
     network.parent[i] = part.parent;
     network.capacity[i] = static_cast<double>(part.volume) * anatomy.TissueOf(i).water_share;
     network.conductance[i] =

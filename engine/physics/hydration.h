@@ -23,8 +23,9 @@ struct Wetness {
 WaterNetwork NetworkOf(const Anatomy& anatomy);
 
 // A plant's water is the steady state of the hour, and costs nothing to keep, until something
-// changes. From then the water of each part is marked at every sunrise and sunset, until it is steady
-// again. Between marks it is worked out from the last, so it does not matter who looks, or when.
+// changes. From then the water of each part is marked at every sunrise and sunset, until it is
+// steady again. Between marks it is worked out from the last, so it does not matter who looks, or
+// when.
 class Hydration {
  public:
   // Whether it is watered and has nothing to show for its past.
@@ -38,7 +39,9 @@ class Hydration {
 
   // Call this before any of the changes below, or the water jumps to its new steady state. Returns
   // whether any part is alive.
-  bool Mark(const Anatomy& anatomy, int64_t hour) { return Note(anatomy, hour, /*may_rest=*/false); }
+  bool Mark(const Anatomy& anatomy, int64_t hour) {
+    return Note(anatomy, hour, /*may_rest=*/false);
+  }
   bool Turn(const Anatomy& anatomy, int64_t hour) { return Note(anatomy, hour, /*may_rest=*/true); }
 
   void Withhold(bool withheld) { header_.withheld = withheld ? 1 : 0; }

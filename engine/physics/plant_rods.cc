@@ -46,7 +46,8 @@ struct Frame {
       const float attach = (leaf ? organs.attach : nodes.attach)[part.row];
       Rod rod{.parent = part.parent,
               .along = part.parent != kNoRow ? attach * nodes.length[part.parent] : 0,
-              .rotation = Widen(leaf ? organs.rotation[part.row] * RodInOrgan() : nodes.rotation[part.row]),
+              .rotation =
+                  Widen(leaf ? organs.rotation[part.row] * RodInOrgan() : nodes.rotation[part.row]),
               .length = length,
               .clearance = leaf ? 0.03 * part.length : part.radius,
               .mass = kDensity * part.volume * (length / part.length),
@@ -73,7 +74,8 @@ struct Frame {
 
   void Add(const Rod& rod) {
     rods.push_back(rod);
-    orientations.push_back(rod.parent >= 0 ? orientations[rod.parent] * rod.rotation : rod.rotation);
+    orientations.push_back(rod.parent >= 0 ? orientations[rod.parent] * rod.rotation
+                                           : rod.rotation);
   }
 
   // From each rod's own burden to that of its joint.
@@ -156,7 +158,8 @@ std::vector<Rod> BuildRods(const Anatomy& anatomy, const Wetness& wetness,
     const double square = std::pow(anatomy.parts[part].radius, 2);
     const double given = segment ? tissue.modulus * kPi / 4 * square * square : 0;
     half_give[i] = rod.length / 2 / std::max(given, tissue.load_margin * needed);
-    const bool continues = segment ? anatomy.graph.nodes.continues[i] != 0 : i == TipRod(anatomy, part);
+    const bool continues =
+        segment ? anatomy.graph.nodes.continues[i] != 0 : i == TipRod(anatomy, part);
     const double share = tissue.Stiffness(wetness.fullness[part]);
     rod.stiffness = share / (half_give[i] + (continues ? half_give[rod.parent] : 0));
     rod.preload *= share;

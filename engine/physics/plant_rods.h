@@ -12,7 +12,7 @@ namespace sapwood {
 // The load that fruit puts on one joint of the grown shape.
 struct FruitLoad {
   PartId id = 0;
-  Vec3 moment;        // In the segment's frame.
+  Vec3 moment;         // In the segment's frame.
   float leverage = 0;  // The moment if all of it hung level.
 
   bool IsSound() const { return leverage >= 0; }

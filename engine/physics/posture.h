@@ -14,7 +14,8 @@ inline constexpr double kMotionTick = 0.004;
 
 // The world as a bending plant meets it.
 struct PhysicsContext {
-  // Whether fruit that is gained or lost is a change of load. If not, the plant holds all that it has.
+  // Whether fruit that is gained or lost is a change of load. If not, the plant holds all that it
+  // has.
   bool on = false;
   bool in_motion = false;
   RodLoads loads;  // Without ties and pulls.
@@ -32,14 +33,16 @@ class Posture {
   bool Release(std::optional<PartId> id);
   size_t hold_count() const { return pins_.size() + pulls_.size(); }
 
-  // In motion, the plant goes on from where it was for `ticks`, having first been at rest. Otherwise
-  // it sinks from its grown shape into equilibrium, so the result has no history.
+  // In motion, the plant goes on from where it was for `ticks`, having first been at rest.
+  // Otherwise it sinks from its grown shape into equilibrium, so the result has no history.
   PlantGraph Pose(const Anatomy& anatomy, const Wetness& wetness, const PhysicsContext& context,
                   int64_t ticks);
 
   void Save(PlantBlob& blob) const;
   absl::Status Load(const PlantBlob& blob);
-  size_t ByteSize() const { return held_.size() * sizeof(FruitLoad) + joints_.size() * sizeof(Joint); }
+  size_t ByteSize() const {
+    return held_.size() * sizeof(FruitLoad) + joints_.size() * sizeof(Joint);
+  }
 
  private:
   struct Hold {

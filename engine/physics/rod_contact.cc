@@ -39,7 +39,8 @@ Rods::Rods(Vector3 origin, std::vector<Rod> rods, RodLoads loads)
     if (loads_.obstacles.list().empty() || Crossing(i) ||
         (rod.parent >= 0 && clearance_[rod.parent] < 0))
       continue;
-    const std::optional<Contact> near = loads_.obstacles.Nearest(Narrow(pose_[i].tip), rod.clearance);
+    const std::optional<Contact> near =
+        loads_.obstacles.Nearest(Narrow(pose_[i].tip), rod.clearance);
     clearance_[i] = near ? near->distance : rod.clearance;
   }
 }
@@ -104,8 +105,10 @@ void Rods::KeepClear() {
       const Vector3 axis = (pose_[i].tip - pose_[i].base) / rod.length;
       const double rise = std::min(1.0, axis.dot(touch.normal) - touch.gap / rod.length);
       const Vector3 level = axis - touch.normal * axis.dot(touch.normal);
-      const Vector3 to = (level.norm() > 1e-6 ? level.normalized() : touch.normal.unitOrthogonal()) *
-                             std::sqrt(1 - rise * rise) + touch.normal * rise;
+      const Vector3 to =
+          (level.norm() > 1e-6 ? level.normalized() : touch.normal.unitOrthogonal()) *
+              std::sqrt(1 - rise * rise) +
+          touch.normal * rise;
       point(Widen(RotationBetween(Narrow(axis), Narrow(to))) * pose_[i].orientation);
     };
     point(before[i].orientation);

@@ -24,7 +24,9 @@ Matrix3d CrossMatrix(const Vector3& v) {
 }
 
 // 4 tan(angle / 4) along the axis: the angle, for the small ones of a joint.
-Vector3 TurnOf(const Rotation& q) { return q.vec() * (std::copysign(4, q.w()) / (1 + fabs(q.w()))); }
+Vector3 TurnOf(const Rotation& q) {
+  return q.vec() * (std::copysign(4, q.w()) / (1 + fabs(q.w())));
+}
 
 }  // namespace
 
@@ -97,8 +99,9 @@ void Rods::Eliminate() {
     Model& model = models_[i];
     const double k = rod.stiffness;
     const Rotation& bend = state_[i].bend;
-    const Vector3 moment = (pose_[i].orientation * bend.conjugate()) *
-                           (rod.preload - k * TurnOf(bend).cwiseProduct(Vector3(1, 1, kTwistShare)));
+    const Vector3 moment =
+        (pose_[i].orientation * bend.conjugate()) *
+        (rod.preload - k * TurnOf(bend).cwiseProduct(Vector3(1, 1, kTwistShare)));
     const int32_t parent = rod.parent;
     const Vector3 lever = parent >= 0 ? Vector3(pose_[i].base - pose_[parent].base) : origin_;
     Vector3 passed = model.torque;

@@ -33,11 +33,11 @@ struct Rod {
   int32_t parent = -1;  // An earlier rod; negative if it is clamped at the origin.
   double along = 0;     // From the parent's base.
   Rotation rotation = Rotation::Identity();  // From the parent's frame, when the joint is unbent.
-  double length = 0;  // Above 0.
+  double length = 0;                         // Above 0.
   double clearance = 0;  // How far its tip keeps from surfaces, unless it is nearer when unbent.
   double mass = 0;
-  Vector3 center = Vector3::Zero();  // Of mass, in its own frame.
-  double stiffness = 0;              // In bending, N m a radian. Above 0.
+  Vector3 center = Vector3::Zero();   // Of mass, in its own frame.
+  double stiffness = 0;               // In bending, N m a radian. Above 0.
   Vector3 preload = Vector3::Zero();  // The moment that the unbent joint exerts, in its own frame.
 };
 

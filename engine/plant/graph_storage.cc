@@ -96,7 +96,8 @@ void SavePose(const PlantGraph& posed, PlantBlob& blob) {
   SaveArrays("pose.organs", State<const Organs>{posed.organs}, blob);
 }
 
-absl::StatusOr<std::shared_ptr<const PlantGraph>> LoadPose(const PlantBlob& blob, const PlantGraph& grown) {
+absl::StatusOr<std::shared_ptr<const PlantGraph>> LoadPose(const PlantBlob& blob,
+                                                           const PlantGraph& grown) {
   ASSIGN_OR_RETURN(const auto* table, table_internal::FindTable(blob, "pose.nodes"));
   if (table->rows() == 0) return nullptr;
   auto posed = std::make_shared<PlantGraph>(grown);
@@ -104,7 +105,8 @@ absl::StatusOr<std::shared_ptr<const PlantGraph>> LoadPose(const PlantBlob& blob
   State<Organs> organs{posed->organs};
   RETURN_IF_ERROR(LoadArrays("pose.nodes", blob, nodes));
   RETURN_IF_ERROR(LoadArrays("pose.organs", blob, organs));
-  if (posed->nodes.base.size() != grown.nodes.size() || posed->organs.position.size() != grown.organs.size())
+  if (posed->nodes.base.size() != grown.nodes.size() ||
+      posed->organs.position.size() != grown.organs.size())
     return Damaged("a plant's pose");
   return posed;
 }

@@ -13,6 +13,7 @@ absl::StatusOr<PlantGraph> LoadGraph(const PlantBlob& blob, int prototypes, int 
 
 // The state of a bent plant, beside its grown graph. LoadPose gives null if there is none.
 void SavePose(const PlantGraph& posed, PlantBlob& blob);
-absl::StatusOr<std::shared_ptr<const PlantGraph>> LoadPose(const PlantBlob& blob, const PlantGraph& grown);
+absl::StatusOr<std::shared_ptr<const PlantGraph>> LoadPose(const PlantBlob& blob,
+                                                           const PlantGraph& grown);
 
 }  // namespace sapwood

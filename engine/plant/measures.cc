@@ -38,9 +38,11 @@ PlantMeasures MeasurePlant(const PlantGraph& graph, std::span<const OrganSize> s
   Box bounds;
   bounds.Add(graph.origin);
   for (size_t row = 0; row < graph.nodes.size(); ++row) {
-    if (graph.nodes.kind[row] == PartKind::kVein) leaf_water.Add(graph.nodes.water[row], graph.nodes.length[row]);
+    if (graph.nodes.kind[row] == PartKind::kVein)
+      leaf_water.Add(graph.nodes.water[row], graph.nodes.length[row]);
     if (graph.nodes.kind[row] == PartKind::kStem) {
-      stem_water.Add(graph.nodes.water[row], graph.nodes.length[row] * graph.nodes.radius[row] * graph.nodes.radius[row]);
+      stem_water.Add(graph.nodes.water[row],
+                     graph.nodes.length[row] * graph.nodes.radius[row] * graph.nodes.radius[row]);
       const int32_t parent = graph.nodes.parent[row];
       ++measures.phytomers;
       if (parent == kNoRow || graph.nodes.shoot[parent] != graph.nodes.shoot[row])

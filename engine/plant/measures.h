@@ -16,8 +16,8 @@ struct PlantMeasures {
   double leaf_area_m2 = 0;
   double root_length_m = 0;
   float root_depth_m = 0;
-  float height_m = 0;  // From the base to the highest point.
-  float width_m = 0;   // The greater of the extents along x and y, roots apart.
+  float height_m = 0;     // From the base to the highest point.
+  float width_m = 0;      // The greater of the extents along x and y, roots apart.
   double leaf_water = 1;  // By area.
   double stem_water = 1;  // By volume.
 };

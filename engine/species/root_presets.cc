@@ -43,7 +43,8 @@ constexpr const char* kOrchardSize =
 }  // namespace
 
 bool IsWoody(const v1::Species& species) {
-  return species.has_tree_model() || species.has_rhizomorph_model() || species.mature_age_days() > 365;
+  return species.has_tree_model() || species.has_rhizomorph_model() ||
+         species.mature_age_days() > 365;
 }
 
 void FillRootPresets(v1::Species& species) {
@@ -55,9 +56,9 @@ void FillRootPresets(v1::Species& species) {
   FillFromJson(kEveryHabit, *roots.mutable_habit());
   if (IsWoody(species))
     FillFromJson(species.has_rhizomorph_model() ? kRhizomorphSize
-             : species.has_tree_model()     ? kForestSize
-                                            : kOrchardSize,
-             roots);
+                 : species.has_tree_model()     ? kForestSize
+                                                : kOrchardSize,
+                 roots);
 
   if (roots.has_style()) return;
   roots.set_style("root");

@@ -255,7 +255,8 @@ absl::StatusOr<v1::EditResult> World::Apply(const v1::Edit& edit) {
   next->warnings.clear();
   Editor editor(*next);
   RETURN_IF_ERROR(editor.Apply(edit));
-  const bool affects_all = edit.has_add_obstacle() || edit.has_remove_obstacle() || edit.has_set_physics();
+  const bool affects_all =
+      edit.has_add_obstacle() || edit.has_remove_obstacle() || edit.has_set_physics();
   next->PoseChanged(affects_all ? nullptr : state_.get());
   for (const std::string& warning : std::exchange(next->warnings, state_->warnings))
     editor.result().add_warnings(warning);

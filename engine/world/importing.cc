@@ -18,7 +18,8 @@ absl::Status Planter::Import(const v1::Planting& planting) {
   if (absl::StartsWith(absl::StripLeadingAsciiWhitespace(text), "<") ||
       absl::EndsWithIgnoreCase(planting.file().name(), "ml")) {
     XmlInput input(planting.file().content());
-    status = XmlInput::Is(input.root(), "rsml") ? ImportRsml(input, planting) : ImportXml(input, planting);
+    status = XmlInput::Is(input.root(), "rsml") ? ImportRsml(input, planting)
+                                                : ImportXml(input, planting);
   } else {
     status = ImportTable(planting);
   }

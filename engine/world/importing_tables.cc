@@ -22,10 +22,11 @@ constexpr const char* kMeasuredTree = R"({
 
 absl::Status Planter::ImportTable(const v1::Planting& planting) {
   const v1::PlantFile& file = planting.file();
-  ASSIGN_OR_RETURN(const MeasuredTable table,
-                   ReadMeasuredTable(file.content(),
-                                     file.has_scale_m() ? std::optional(file.scale_m()) : std::nullopt,
-                                     world_.limits.max_nodes));
+  ASSIGN_OR_RETURN(
+      const MeasuredTable table,
+      ReadMeasuredTable(file.content(),
+                        file.has_scale_m() ? std::optional(file.scale_m()) : std::nullopt,
+                        world_.limits.max_nodes));
   RETURN_IF_ERROR(budget_.Take(std::ssize(table.parts)));
   ASSIGN_OR_RETURN(const std::vector<MeasuredPlant> plants,
                    SortIntoPlants(table.parts, rhizomorph::kFirstRootId));
@@ -33,7 +34,9 @@ absl::Status Planter::ImportTable(const v1::Planting& planting) {
 
   v1::Species look;
   if (planting.species().empty()) {
-    const bool tree = table.is_scan || std::ranges::max(table.parts, {}, &MeasuredPart::radius).radius > kThickestHerb;
+    const bool tree =
+        table.is_scan ||
+        std::ranges::max(table.parts, {}, &MeasuredPart::radius).radius > kThickestHerb;
     RETURN_IF_ERROR(ParseJson(tree ? kMeasuredTree : kMeasuredHerb, look));
   } else {
     ASSIGN_OR_RETURN(const SharedSpecies named, FindSpecies(planting.species(), {}));
@@ -44,7 +47,8 @@ absl::Status Planter::ImportTable(const v1::Planting& planting) {
   ASSIGN_OR_RETURN(const SharedSpecies species,
                    SpeciesModel::Create(measured::MeasuredSpecies(look), planting.overrides()));
 
-  const std::array<double, 3> zero = table.is_skeleton ? std::array<double, 3>{} : plants[0].parts[0].start;
+  const std::array<double, 3> zero =
+      table.is_skeleton ? std::array<double, 3>{} : plants[0].parts[0].start;
   for (const MeasuredPlant& one : plants) {
     const std::array<double, 3>& base = one.parts[0].start;
     if (std::hypot(base[0] - zero[0], base[1] - zero[1], base[2] - zero[2]) > 1e5)
@@ -64,7 +68,8 @@ absl::Status Planter::ImportTable(const v1::Planting& planting) {
   if (std::ranges::any_of(plants, &MeasuredPlant::renumbered))
     world_.warnings.emplace_back("the table's parts were given new ids, with parents first");
   if (const double away = std::hypot(zero[0], zero[1], zero[2]); away > 0.1)
-    world_.warnings.push_back(absl::StrCat("the table was moved ", away, " m, to put its base at the origin"));
+    world_.warnings.push_back(
+        absl::StrCat("the table was moved ", away, " m, to put its base at the origin"));
   return absl::OkStatus();
 }
 

@@ -53,7 +53,9 @@ void WorldState::PoseChanged(const WorldState* before, int64_t ticks) {
   });
 }
 
-bool World::water_withheld() const { return std::ranges::any_of(state_->plants, &Plant::IsWaterWithheld); }
+bool World::water_withheld() const {
+  return std::ranges::any_of(state_->plants, &Plant::IsWaterWithheld);
+}
 bool World::in_motion() const { return state_->physics && state_->physics->motion(); }
 double World::motion_seconds() const { return state_->motion_nanoseconds / 1e9; }
 

@@ -25,7 +25,8 @@ class PhysicsEditor {
   absl::Status Damage(const v1::DamageVessel& edit) {
     return OnPart(edit, [&](const Anatomy& anatomy, PlantPhysics& physics, PartId id, Vec3) {
       physics.hydration.Mark(anatomy, world_.hour());
-      physics.hydration.SetVessel(id, edit.has_resistance_factor() ? 1 / edit.resistance_factor() : 0);
+      physics.hydration.SetVessel(id,
+                                  edit.has_resistance_factor() ? 1 / edit.resistance_factor() : 0);
     });
   }
 
@@ -57,7 +58,8 @@ class PhysicsEditor {
       std::vector<double> untied(anatomy.segments);  // The length since the last tie.
       for (size_t row = 0; row < anatomy.segments; ++row) {
         if (!is_main(row)) continue;
-        untied[row] = nodes.length[row] + (nodes.parent[row] != kNoRow ? untied[nodes.parent[row]] : 0);
+        untied[row] =
+            nodes.length[row] + (nodes.parent[row] != kNoRow ? untied[nodes.parent[row]] : 0);
         if (untied[row] < edit.spacing_m() && goes_on[row] != 0) continue;
         untied[row] = 0;
         physics.posture.Pin(nodes.id[row], nodes.tip(row), edit.slack_m());
@@ -76,7 +78,8 @@ class PhysicsEditor {
         return absl::OkStatus();
       }
       const int32_t part = anatomy.Find(edit.part_id());
-      if (part != kNoRow && physics.posture.Release(anatomy.parts[part].id)) return absl::OkStatus();
+      if (part != kNoRow && physics.posture.Release(anatomy.parts[part].id))
+        return absl::OkStatus();
       return absl::NotFoundError(
           absl::StrCat("nothing holds part ", edit.part_id(), " of plant ", plant.id()));
     });
@@ -93,8 +96,8 @@ class PhysicsEditor {
       PlantPhysics& physics = plant->ChangePhysics();
       RETURN_IF_ERROR(change(*plant, plant->Dissect(world_.hour()), physics));
       if (physics.posture.hold_count() > Posture::kMostHolds) {
-        return absl::ResourceExhaustedError(absl::StrCat(
-            "plant ", plant->id(), " would have over ", Posture::kMostHolds, " pins and pulls"));
+        return absl::ResourceExhaustedError(absl::StrCat("plant ", plant->id(), " would have over ",
+                                                         Posture::kMostHolds, " pins and pulls"));
       }
     }
     return absl::OkStatus();

@@ -24,8 +24,8 @@ Plant::Plant(const Plant& other)
       graph_(other.graph_),
       grower_(other.grower_->Clone()),
       roots_(other.roots_),
- physics_(other.physics_),
- posed_(other.posed_) {}
+      physics_(other.physics_),
+      posed_(other.posed_) {}
 
 absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies species,
                                                    const PlantBlob& blob, int64_t hour) {

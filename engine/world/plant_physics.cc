@@ -1,7 +1,8 @@
 // A plant's water and pose. Growth never sees either: it works on the grown shape.
+#include "engine/world/plant_physics.h"
+
 #include "engine/plant/graph_storage.h"
 #include "engine/world/plant.h"
-#include "engine/world/plant_physics.h"
 
 namespace sapwood {
 
@@ -9,11 +10,13 @@ Anatomy Plant::Dissect(int64_t hour) const {
   const std::vector<PartId>& ids = graph_.nodes.id;
   const size_t segments =
       roots_ ? std::ranges::lower_bound(ids, rhizomorph::kFirstRootId) - ids.begin() : ids.size();
-  return {graph_, segments, species_->proto(), species_->compiled->organ_sizes, DevelopmentAt(hour)};
+  return {graph_, segments, species_->proto(), species_->compiled->organ_sizes,
+          DevelopmentAt(hour)};
 }
 
 PlantPhysics& Plant::ChangePhysics() {
-  auto copy = physics_ ? std::make_shared<PlantPhysics>(*physics_) : std::make_shared<PlantPhysics>();
+  auto copy =
+      physics_ ? std::make_shared<PlantPhysics>(*physics_) : std::make_shared<PlantPhysics>();
   physics_ = copy;
   return *copy;
 }

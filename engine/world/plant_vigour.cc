@@ -8,7 +8,7 @@ namespace {
 constexpr float kFastestPace = 1.5F;
 constexpr float kVigourInDarkness = 0.2F;
 constexpr float kAmpleNutrients = 0.3F;
-constexpr float kParched = 0.2F;     // The availability of water below which a plant is dying.
+constexpr float kParched = 0.2F;  // The availability of water below which a plant is dying.
 // The relative water that roots give in dry soil, and the share of field capacity from which they
 // give all.
 constexpr float kDriestSupply = 0.3F;
@@ -35,7 +35,9 @@ void Plant::FollowWeather(int64_t hour, const Conditions& day) {
                         (species.usual_temperature_c() - species.base_temperature_c());
   // Dormancy runs by the calendar, or a cold winter would never end. Growth is the first thing
   // that a plant without water gives up.
-  SetPace(hour, grower_->IsDormant(DevelopmentAt(hour)) ? 1 : IsWaterWithheld() ? 0 : Clamp(warmth, 0, kFastestPace));
+  SetPace(hour, grower_->IsDormant(DevelopmentAt(hour)) ? 1
+                : IsWaterWithheld()                     ? 0
+                                                        : Clamp(warmth, 0, kFastestPace));
 }
 
 void Plant::Die(int64_t hour) {
@@ -95,7 +97,8 @@ absl::StatusOr<std::vector<Draught>> Plant::FeelSoil(int64_t hour, const Soil& s
       0, vitals_.parched_days + (report.availability < kParched ? calendar_days : -calendar_days));
   if (vitals_.parched_days > traits.drought_tolerance_days()) Die(hour);
   // Whole hundredths, so that a soil that barely changes leaves the plant's water at rest.
-  const float supply = roundf(100 * Lerp(kDriestSupply, 1, SmoothStep(0, kAmpleMoisture, report.moisture))) / 100;
+  const float supply =
+      roundf(100 * Lerp(kDriestSupply, 1, SmoothStep(0, kAmpleMoisture, report.moisture))) / 100;
   SupplyWater(hour, vitals_.dead != 0 ? 0 : supply, soil.settings().tick_hours() <= kHoursPerDay);
   return roots_->Drink(
       soil, graph_.origin,

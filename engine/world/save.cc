@@ -70,7 +70,8 @@ class Loader {
     if (world.has_avoidance()) state_.SetAvoidance(world.avoidance());
     if (world.has_physics()) state_.SetPhysics(world.physics());
     state_.motion_nanoseconds = world.motion_nanoseconds();
-    if (state_.motion_nanoseconds < 0 || state_.motion_nanoseconds > int64_t{1} << 62) return Damaged("the motion clock");
+    if (state_.motion_nanoseconds < 0 || state_.motion_nanoseconds > int64_t{1} << 62)
+      return Damaged("the motion clock");
     RETURN_IF_ERROR(state_.SetAttractions(world.attractions()));
     for (const uint32_t number : world.own_species()) {
       ASSIGN_OR_RETURN(state_.own_species.emplace_back(), Species(number));

@@ -66,7 +66,8 @@ class Stepper {
   }
 
   // Plants that avoid each other meet every hour. Others go their own ways until midnight, the
-  // soil's next tick, the hour at which one needs the light shared out, or sunset if one's water is changing.
+  // soil's next tick, the hour at which one needs the light shared out, or sunset if one's water is
+  // changing.
   int64_t NextMeeting(int64_t hour) const {
     const auto next_multiple = [hour](int64_t hours) { return (hour / hours + 1) * hours; };
     int64_t next = next_multiple(world_.avoidance ? 1 : kHoursPerDay);
@@ -98,8 +99,9 @@ class Stepper {
                        " ids above ground, the limit for a plant with roots"));
     }
     ParallelFor(plants_.size(), [&](size_t i) {
- plants_[i]->Settle(hour);
- world_.Pose(*plants_[i], hour); });
+      plants_[i]->Settle(hour);
+      world_.Pose(*plants_[i], hour);
+    });
     next.plants.assign(plants_.begin(), plants_.end());
     if (soil_ != nullptr) next.soil = soil_;
     return absl::OkStatus();

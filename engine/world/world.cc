@@ -28,9 +28,9 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
   for (const v1::Planting& planting : scene.plantings()) RETURN_IF_ERROR(planter.Add(planting));
   RETURN_IF_ERROR(scene.has_soil() ? state->AddSoil(scene.soil()) : state->FitIn(0));
   if (scene.has_physics()) {
- state->SetPhysics(scene.physics());
- state->PoseChanged(nullptr);
-}
+    state->SetPhysics(scene.physics());
+    state->PoseChanged(nullptr);
+  }
   return World(std::move(state));
 }
 

@@ -4,8 +4,8 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "server/api/api.h"
-#include "server/api/phases.h"
 #include "server/api/messages.h"
+#include "server/api/phases.h"
 
 namespace sapwood {
 namespace {
@@ -26,7 +26,8 @@ absl::Status Api::Step(const Call& call, const v1::StepRequest& request,
   ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
   const auto step = [&](World& world, const IsCancelled& is_cancelled, Receipt&) {
     RETURN_IF_ERROR(world.CheckMove(request.seconds()));
-    RETURN_IF_ERROR(StepInSlices(world, request.days(), simulation_, is_cancelled, ProgressTo(send)));
+    RETURN_IF_ERROR(
+        StepInSlices(world, request.days(), simulation_, is_cancelled, ProgressTo(send)));
     return MoveInSlices(world, request.seconds(), simulation_, is_cancelled, ProgressTo(send));
   };
   ASSIGN_OR_RETURN(const Receipt receipt,
@@ -36,10 +37,12 @@ absl::Status Api::Step(const Call& call, const v1::StepRequest& request,
 
 absl::Status Api::Edit(const Call& call, const v1::EditRequest& request,
                        v1::EditResponse& response) {
-  if (request.edits().empty()) return absl::InvalidArgumentError("edits has 0 entries; it needs one");
+  if (request.edits().empty())
+    return absl::InvalidArgumentError("edits has 0 entries; it needs one");
   ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
   const auto edit = [&](World& world, const IsCancelled& is_cancelled, Receipt& receipt) {
-    return ApplyEdits(request.edits(), simulation_, is_cancelled, world, *receipt.mutable_results());
+    return ApplyEdits(request.edits(), simulation_, is_cancelled, world,
+                      *receipt.mutable_results());
   };
   ASSIGN_OR_RETURN(const Receipt receipt, session->Change(GuardOf(request), DescribeEdits(request),
                                                           edit, call.is_cancelled));

@@ -7,9 +7,9 @@
 #include "engine/output/output.h"
 #include "engine/schema/validate.h"
 #include "server/api/api.h"
-#include "server/api/phases.h"
 #include "server/api/messages.h"
 #include "server/api/output_turn.h"
+#include "server/api/phases.h"
 
 namespace sapwood {
 namespace {
@@ -179,7 +179,8 @@ absl::Status Api::Generate(const Call& call, const v1::GenerateRequest& request,
   summary.mutable_warnings()->Assign(world.warnings().begin(), world.warnings().end());
   const double days = request.has_days() ? request.days() : world.mature_age_days();
   RETURN_IF_ERROR(StepInSlices(world, days, simulation_, call.is_cancelled, ProgressTo(send)));
-  RETURN_IF_ERROR(RunPhases(request.phases(), simulation_, call.is_cancelled, ProgressTo(send), world, *summary.mutable_warnings()));
+  RETURN_IF_ERROR(RunPhases(request.phases(), simulation_, call.is_cancelled, ProgressTo(send),
+                            world, *summary.mutable_warnings()));
   summary.set_grow_s(stopwatch.Lap());
   {
     OutputTurn turn(output_, call.is_cancelled);

@@ -3,8 +3,8 @@
 
 #include "engine/core/status_macros.h"
 #include "server/api/api.h"
-#include "server/api/phases.h"
 #include "server/api/messages.h"
+#include "server/api/phases.h"
 #include "server/sessions/records.h"
 #include "server/store/digest.h"
 #include "server/store/session_file.h"
@@ -21,7 +21,8 @@ absl::Status Api::CreateSession(const Call& call, const v1::CreateSessionRequest
     ASSIGN_OR_RETURN(World world, CreateWorld(call, request.scene()));
     response.mutable_warnings()->Assign(world.warnings().begin(), world.warnings().end());
     RETURN_IF_ERROR(StepInSlices(world, request.days(), simulation_, call.is_cancelled, nullptr));
-    RETURN_IF_ERROR(RunPhases(request.phases(), simulation_, call.is_cancelled, nullptr, world, *response.mutable_warnings()));
+    RETURN_IF_ERROR(RunPhases(request.phases(), simulation_, call.is_cancelled, nullptr, world,
+                              *response.mutable_warnings()));
     return NewSession{std::move(world), request.name(), "create", ""};
   };
   ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(GuardOf(request), make));

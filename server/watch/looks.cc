@@ -68,7 +68,8 @@ std::vector<v1::OrganMesh> VariantMeshes(const OrganForm& form, uint32_t variant
 absl::StatusOr<uint32_t> AddMeshes(const LookSource& source, Detail detail, Library& library,
                                    std::vector<v1::Frame>& messages) {
   ASSIGN_OR_RETURN(const auto* organs, library.Organs(*source.description, detail));
-  const Library::Organ& organ = source.wilted ? library.WiltedOf(*organs->front()) : *organs->front();
+  const Library::Organ& organ =
+      source.wilted ? library.WiltedOf(*organs->front()) : *organs->front();
   const size_t triangles = organ.form->Build(Random(0), kStages - 1).triangle_count();
   if (triangles * organ.variants * kStages > kMostTriangles && detail != Detail::kLeast) {
     return AddMeshes(source, static_cast<Detail>(static_cast<int>(detail) - 1), library, messages);
@@ -150,7 +151,9 @@ RowHead SpeciesLooks::SegmentHead(const PlantView& plant, size_t row) const {
           nodes.parent[row] == kNoRow ? kNoParent : nodes.id[nodes.parent[row]],
           look.id(),
           nodes.kind[row],
-          static_cast<uint8_t>(stage), 0, PackWater(nodes.water[row])};
+          static_cast<uint8_t>(stage),
+          0,
+          PackWater(nodes.water[row])};
 }
 
 RowHead SpeciesLooks::OrganHead(const PlantView& plant, size_t row) const {
@@ -164,7 +167,8 @@ RowHead SpeciesLooks::OrganHead(const PlantView& plant, size_t row) const {
           (look.wilted ? wilted_[index] : looks_[stem_count_ + index]).id(),
           organs.kind[row],
           static_cast<uint8_t>(look.stage),
-          static_cast<uint8_t>(look.variant), PackWater(organs.water[row])};
+          static_cast<uint8_t>(look.variant),
+          PackWater(organs.water[row])};
 }
 
 absl::StatusOr<LookCache::Messages> LookCache::Get(const LookSource& source,

@@ -66,7 +66,8 @@ std::shared_ptr<const PlantTable> TabulatePlant(const std::shared_ptr<const Plan
       PlantTable{plant.id, source, looks, SegmentRows(plant, *looks), OrganRows(plant, *looks)});
   table->digest = Sha256(BytesOf(table->segments)) + Sha256(BytesOf(table->organs));
   for (const LookSource& look : looks->wilted()) {
-    if (std::ranges::any_of(table->organs, [id = look.id()](const OrganRow& row) { return row.head.look == id; }))
+    if (std::ranges::any_of(table->organs,
+                            [id = look.id()](const OrganRow& row) { return row.head.look == id; }))
       table->wilted_looks.push_back(look);
   }
   return table;

@@ -13,7 +13,9 @@ class StillGrower : public Grower {
   void Save(storage::v1::PlantBlob& /*blob*/) const override {}
   size_t ByteSize() const override { return sizeof(*this); }
   double NextEvent() const override { return kNever; }
-  absl::Status Advance(double, PlantGraph&, const Surroundings&) override { return absl::OkStatus(); }
+  absl::Status Advance(double, PlantGraph&, const Surroundings&) override {
+    return absl::OkStatus();
+  }
   void Settle(double /*age*/, PlantGraph& /*graph*/) override {}
   void AfterCut(double, PlantGraph&, std::span<const PartId>) override {}
   bool IsDormant(double /*age*/) const override { return false; }
@@ -25,7 +27,8 @@ class StillGrower : public Grower {
     for (size_t row = 0; row < graph.organs.size(); ++row) {
       if (graph.organs.kind[row] != PartKind::kLeaf) continue;
       const float length = graph.organs.scale[row];
-      sources.push_back({graph.organs.position[row], kAreaOfUnitLeaf * length * length / kLeafAreaPerNode});
+      sources.push_back(
+          {graph.organs.position[row], kAreaOfUnitLeaf * length * length / kLeafAreaPerNode});
     }
     return sources;
   }
@@ -33,7 +36,8 @@ class StillGrower : public Grower {
 
 class StillModel : public GrowthModel {
  public:
-  absl::StatusOr<std::unique_ptr<Grower>> Sow(Random, bool, PlantGraph&, const Surroundings&) const override {
+  absl::StatusOr<std::unique_ptr<Grower>> Sow(Random, bool, PlantGraph&,
+                                              const Surroundings&) const override {
     return absl::InvalidArgumentError("a species of the measured model needs a plant file");
   }
   absl::StatusOr<std::unique_ptr<Grower>> Load(const storage::v1::PlantBlob&, double,
@@ -46,9 +50,12 @@ class StillModel : public GrowthModel {
 // The index of the species' first organ of a kind, or their count if it has none.
 int PrototypeOf(const v1::Species& species, PartKind kind) {
   const auto matches = [kind](const v1::OrganPrototype& organ) {
-    return kind == (organ.has_flower() ? PartKind::kFlower : organ.has_fruit() ? PartKind::kFruit : PartKind::kLeaf);
+    return kind == (organ.has_flower()  ? PartKind::kFlower
+                    : organ.has_fruit() ? PartKind::kFruit
+                                        : PartKind::kLeaf);
   };
-  return static_cast<int>(std::ranges::find_if(species.organs(), matches) - species.organs().begin());
+  return static_cast<int>(std::ranges::find_if(species.organs(), matches) -
+                          species.organs().begin());
 }
 
 // For each segment, the child that carries on its tube: one of its own shoot, or else the thickest.
@@ -92,7 +99,8 @@ PlantGraph BuildGraph(const MeasuredPlant& plant, const v1::Species& species, Ve
   const Nodes& nodes = graph.nodes;
   const auto place = [&](const std::array<double, 3>& point) {
     const std::array<double, 3>& base = plant.parts[0].start;
-    return origin + Vec3{static_cast<float>(point[0] - base[0]), static_cast<float>(point[1] - base[1]),
+    return origin + Vec3{static_cast<float>(point[0] - base[0]),
+                         static_cast<float>(point[1] - base[1]),
                          static_cast<float>(point[2] - base[2])};
   };
   const std::vector<int32_t> heirs = FindHeirs(plant);
@@ -126,19 +134,22 @@ PlantGraph BuildGraph(const MeasuredPlant& plant, const v1::Species& species, Ve
                       .maturity = 1});
       continue;
     }
-    const bool starts_shoot = parent == kNoRow || (part.shoot ? part.shoot != plant.parts[plant.parents[i]].shoot
-                                                              : !continues && part.kind == PartKind::kStem);
+    const bool starts_shoot =
+        parent == kNoRow || (part.shoot ? part.shoot != plant.parts[plant.parents[i]].shoot
+                                        : !continues && part.kind == PartKind::kStem);
     const ShootId shoot =
-        !starts_shoot ? nodes.shoot[parent]
-                      : graph.AddShoot(parent == kNoRow ? 0 : graph.shoots.order[nodes.shoot[parent]] + 1, 0);
-    rows[i] = graph.AddNode({.parent = parent,
-                             .shoot = shoot,
-                             .kind = part.kind,
-                             .continues = continues,
-                             .attach = attach,
-                             .rotation = RotationBetween(UnitZ(), Normalized(Inverse(frame) * axis)),
-                             .length = Length(span),
-                             .radius = static_cast<float>(part.radius)});
+        !starts_shoot
+            ? nodes.shoot[parent]
+            : graph.AddShoot(parent == kNoRow ? 0 : graph.shoots.order[nodes.shoot[parent]] + 1, 0);
+    rows[i] =
+        graph.AddNode({.parent = parent,
+                       .shoot = shoot,
+                       .kind = part.kind,
+                       .continues = continues,
+                       .attach = attach,
+                       .rotation = RotationBetween(UnitZ(), Normalized(Inverse(frame) * axis)),
+                       .length = Length(span),
+                       .radius = static_cast<float>(part.radius)});
   }
   return graph;
 }
