@@ -24,8 +24,8 @@ Vec3 Deform(Vec3 point, float half_width, int stage, int arch_level, float phase
   const float roll = Radians(12 + 125 * dryness) * (1 + 0.25F * sinf(5 * point.x + phase + out));
   const float radius = half_width / roll;
   const float pucker =
-      0.1F * dryness * half_width * out * out * sinf(19 * point.x + 3 * out + phase);
-  point.y = radius * sinf(out * roll) * (1 - 0.2F * dryness * dryness);
+      0.22F * dryness * half_width * out * out * sinf(19 * point.x + 3 * out + phase);
+  point.y = radius * sinf(out * roll) * (1 - 0.4F * dryness * dryness);
   point.z += pucker - radius * (1 - cosf(out * roll));
 
   const float arch = kArchStep * arch_level + Radians(4 + 40 * dryness * dryness);

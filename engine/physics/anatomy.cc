@@ -12,7 +12,7 @@ enum TissueIndex : uint8_t { kBlade, kStalk, kShoot, kWood };
 
 constexpr float kLeastSize = 1e-5F;
 // A leaf's veins carry water as one vessel of this radius, for each metre of the blade's length.
-constexpr float kVeinRadius = 0.008F;
+constexpr float kVeinRadius = 0.004F;
 
 Tissue Read(const v1::Tissue& tissue) {
   const auto narrow = [](double value) { return static_cast<float>(value); };

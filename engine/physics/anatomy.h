@@ -22,7 +22,11 @@ struct Tissue {
 
   // Equation 9: from 0 when dry to 1 at `fullness` 1, the water of the watered plant.
   float Turgor(float fullness) const;
-  float Stiffness(float fullness) const { return Lerp(limp_stiffness, 1, Turgor(fullness)); }
+  // Shares of the watered tissue's. What has gone limp does not lift again as it gets lighter.
+  float Weight(float fullness) const { return 1 - water_share * (1 - fullness); }
+  float Stiffness(float fullness) const {
+    return Lerp(limp_stiffness * Lerp(Weight(fullness), 1, limp_stiffness), 1, Turgor(fullness));
+  }
 };
 
 // Borrows the graph, whose pose must be its rest shape, and the species.

@@ -65,7 +65,7 @@ Wetness Hydration::Solve(const Anatomy& anatomy, int64_t hour, std::vector<doubl
   WaterNetwork network = NetworkOf(anatomy);
   const std::vector<double> usual = SteadyWater(network);
 
-  const bool night = (hour + 2 * kHoursOfLight - 1) / kHoursOfLight % 2 == 1;  // In the hour past.
+  const bool night = (hour + 5) / 12 % 2 == 1;  // In the hour past.
   std::vector<uint8_t> dead(parts.size());
   std::vector<double> water(parts.size());
   network.supply = supply();

@@ -9,8 +9,9 @@
 
 namespace sapwood {
 
-// The world's days begin at sunrise, and the sun sets this many hours later.
-inline constexpr int kHoursOfLight = 12;
+// The world's days run from noon to noon, with twelve hours of darkness in the middle.
+inline bool IsSunriseOrSunset(int64_t hour) { return hour % 12 == 6; }
+inline int64_t NextSunriseOrSunset(int64_t hour) { return (hour + 6) / 12 * 12 + 6; }
 
 // One value for each part of an anatomy.
 struct Wetness {

@@ -163,7 +163,7 @@ std::vector<Rod> BuildRods(const Anatomy& anatomy, const Wetness& wetness,
     const double share = tissue.Stiffness(wetness.fullness[part]);
     rod.stiffness = share / (half_give[i] + (continues ? half_give[rod.parent] : 0));
     rod.preload *= share;
-    rod.mass *= 1 - tissue.water_share * (1 - wetness.fullness[part]);
+    rod.mass *= tissue.Weight(wetness.fullness[part]);
   }
   for (const Fruit& one : frame.fruit) {
     Rod& rod = frame.rods[one.rod];

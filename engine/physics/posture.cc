@@ -22,15 +22,15 @@ bool Posture::Release(std::optional<PartId> id) {
 
 PlantGraph Posture::Pose(const Anatomy& anatomy, const Wetness& wetness,
                          const PhysicsContext& context, int64_t ticks) {
-  const auto is_gone = [&anatomy](const Hold& hold) { return anatomy.Find(hold.id) == kNoRow; };
-  std::erase_if(pins_, is_gone);
-  std::erase_if(pulls_, is_gone);
-  const auto rod_of = [&anatomy](const Hold& hold) {
-    return static_cast<int32_t>(TipRod(anatomy, anatomy.Find(hold.id)));
-  };
   RodLoads loads = context.loads;
-  for (const Hold& pin : pins_) loads.ties.push_back({rod_of(pin), Widen(pin.vector), pin.slack});
-  for (const Hold& pull : pulls_) loads.pulls.push_back({rod_of(pull), Widen(pull.vector)});
+  for (const Hold& pin : pins_) {
+    if (const int32_t part = anatomy.Find(pin.id); part != kNoRow)
+      loads.ties.push_back({TipRod(anatomy, part), Widen(pin.vector), pin.slack});
+  }
+  for (const Hold& pull : pulls_) {
+    if (const int32_t part = anatomy.Find(pull.id); part != kNoRow)
+      loads.pulls.push_back({TipRod(anatomy, part), Widen(pull.vector)});
+  }
   Rods rods(Widen(anatomy.graph.origin),
             BuildRods(anatomy, wetness, context.on ? held_ : FruitLoads(anatomy)), loads);
 

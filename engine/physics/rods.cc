@@ -14,7 +14,7 @@ constexpr double kTwistShare = 2 / 2.6;
 constexpr double kTieGive = 1e-4;
 // Shares of the extent: the longest move of an iteration, and the move at which to stop.
 constexpr double kLongestMove = 0.05;
-constexpr double kStill = 2e-5;
+constexpr double kStill = 1e-4;
 // After the first, steps shrink, which stills contacts that chatter.
 constexpr int kFullIterations = 90;
 constexpr int kMostIterations = 130;

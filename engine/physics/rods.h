@@ -56,12 +56,12 @@ struct RodPose {
 // What acts on the rods besides gravity. Ties and pulls act at a rod's tip.
 struct RodLoads {
   struct Tie {
-    int32_t rod;
+    size_t rod;
     Vector3 point;
     double slack;
   };
   struct Pull {
-    int32_t rod;
+    size_t rod;
     Vector3 force;
   };
   std::vector<Tie> ties;

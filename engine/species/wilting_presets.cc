@@ -9,15 +9,15 @@ namespace {
 
 constexpr const char* kHerb = R"({
   "woody_after_days": 1000000,
-  "blade": {"loss_rate": 50, "steepness": 16, "midpoint": 0.82, "limp_stiffness": 0.02,
+  "blade": {"loss_rate": 30, "steepness": 20, "midpoint": 0.86, "limp_stiffness": 0.02,
             "modulus_pa": 3e7, "load_margin": 1, "water_share": 0.88},
-  "stalk": {"loss_rate": 5, "steepness": 16, "midpoint": 0.78, "limp_stiffness": 0.03,
+  "stalk": {"loss_rate": 3, "steepness": 20, "midpoint": 0.82, "limp_stiffness": 0.03,
             "modulus_pa": 3e7, "load_margin": 1, "water_share": 0.9},
-  "shoot": {"loss_rate": 5, "steepness": 14, "midpoint": 0.72, "limp_stiffness": 0.08,
-            "modulus_pa": 1e8, "load_margin": 1, "water_share": 0.9},
+  "shoot": {"loss_rate": 3, "steepness": 16, "midpoint": 0.64, "limp_stiffness": 0.05,
+            "modulus_pa": 5e7, "load_margin": 1, "water_share": 0.9},
   "wood": {"loss_rate": 0.5, "steepness": 14, "midpoint": 0.5, "limp_stiffness": 1,
            "modulus_pa": 4e9, "load_margin": 3, "water_share": 0.15}})";
-constexpr const char* kWoody = R"({"woody_after_days": 30, "blade": {"loss_rate": 25}})";
+constexpr const char* kWoody = R"({"woody_after_days": 30, "blade": {"loss_rate": 20}})";
 
 }  // namespace
 

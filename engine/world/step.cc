@@ -75,7 +75,7 @@ class Stepper {
       next = std::min(next, next_multiple(world_.soil->settings().tick_hours()));
     for (const auto& plant : plants_) {
       next = std::min(next, plant->HourOfDevelopment(plant->grower().NextNeedForLight()));
-      if (plant->IsWaterChanging()) next = std::min(next, next_multiple(kHoursOfLight));
+      if (plant->IsWaterChanging()) next = std::min(next, NextSunriseOrSunset(hour));
     }
     return std::max(next, hour + 1);
   }
@@ -91,7 +91,7 @@ class Stepper {
     return absl::OkStatus();
   }
 
-  absl::Status Finish(int64_t hour, WorldState& next) {
+  absl::Status Finish(int64_t hour, bool pose, WorldState& next) {
     for (const auto& plant : plants_) {
       if (!plant->has_roots() || plant->graph().next_part_id <= rhizomorph::kFirstRootId) continue;
       return absl::ResourceExhaustedError(
@@ -100,7 +100,7 @@ class Stepper {
     }
     ParallelFor(plants_.size(), [&](size_t i) {
       plants_[i]->Settle(hour);
-      world_.Pose(*plants_[i], hour);
+      if (pose) world_.Pose(*plants_[i], hour);
     });
     next.plants.assign(plants_.begin(), plants_.end());
     if (soil_ != nullptr) next.soil = soil_;
@@ -157,7 +157,7 @@ class Stepper {
   }
 
   void TurnWater(int64_t hour) {
-    if (hour % kHoursOfLight != 0 || std::ranges::none_of(plants_, &Plant::IsWaterChanging)) return;
+    if (!IsSunriseOrSunset(hour) || std::ranges::none_of(plants_, &Plant::IsWaterChanging)) return;
     ParallelFor(plants_.size(), [&](size_t i) {
       if (plants_[i]->IsWaterChanging()) plants_[i]->TurnWater(hour);
     });
@@ -193,7 +193,7 @@ absl::Status World::Step(double days) {
   return StepTo(time);
 }
 
-absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping) {
+absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping, bool show_if_early) {
   if (time < now() || time > kEndOfTime)
     return absl::InvalidArgumentError("a step must go forward, and end within ten million days");
   RETURN_IF_ERROR(state_->weather.CheckCovers(HourAt(time)));
@@ -208,7 +208,7 @@ absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping) {
       const Nanodays reached = hour * kNanodaysPerDay / kHoursPerDay;
       if (hour < next->hour() && keep_stepping && !keep_stepping(reached)) next->now = reached;
     }
-    RETURN_IF_ERROR(stepper.Finish(hour, *next));
+    RETURN_IF_ERROR(stepper.Finish(hour, show_if_early || next->now == time, *next));
   }
   state_ = std::move(next);
   return absl::OkStatus();

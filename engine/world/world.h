@@ -52,7 +52,10 @@ class World {
 
   // The time `days` from now, or an error if `days` is negative, not a number or past the limit.
   absl::StatusOr<Nanodays> TimeAfter(double days) const;
-  absl::Status StepTo(Nanodays time, const KeepStepping& keep_stepping = nullptr);
+  // Unless `show_if_early`, a step that ends early leaves plants unbent, which is quicker. Such a
+  // world is fit only to be stepped on.
+  absl::Status StepTo(Nanodays time, const KeepStepping& keep_stepping = nullptr,
+                      bool show_if_early = true);
   absl::Status Step(double days);
   // The motion clock, which runs only if Physics.motion is set.
   absl::Status CheckMove(double seconds) const;

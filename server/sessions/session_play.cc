@@ -105,8 +105,8 @@ absl::Status Session::PlayFrame(Clock::duration elapsed) {
   ASSIGN_OR_RETURN(const Nanodays target, next.world.TimeAfter(days));
   if (target > next.world.now() || next.world.in_motion()) {
     const auto is_closed = [this] { return closed_.load(); };
-    RETURN_IF_ERROR(
-        StepOneSlice(next.world, target, kLongestFrame, context_.simulation, is_closed));
+    RETURN_IF_ERROR(StepOneSlice(next.world, target, kLongestFrame, /*show=*/true,
+                                 context_.simulation, is_closed));
     // Slow motion is smoother than few frames.
     const double motion =
         next.world.in_motion() ? std::min(seconds.count(), kLongestMotionSeconds) : 0;

@@ -16,15 +16,18 @@ constexpr std::chrono::milliseconds kProgressInterval{400};
 }  // namespace
 
 absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::milliseconds longest,
-                          Gate& gate, const IsCancelled& is_cancelled) {
+                          bool show, Gate& gate, const IsCancelled& is_cancelled) {
   ASSIGN_OR_RETURN(const Gate::Pass pass, gate.Enter(is_cancelled));
   const Nanodays start = world.now();
   const Clock::time_point began = Clock::now();
-  RETURN_IF_ERROR(world.StepTo(target, [&](Nanodays reached) {
-    if (is_cancelled && is_cancelled()) return false;
-    return reached == start ||
-           Clock::now() - began < (gate.waiting() > 0 ? kContendedSlice : longest);
-  }));
+  RETURN_IF_ERROR(world.StepTo(
+      target,
+      [&](Nanodays reached) {
+        if (is_cancelled && is_cancelled()) return false;
+        return reached == start ||
+               Clock::now() - began < (gate.waiting() > 0 ? kContendedSlice : longest);
+      },
+      show));
   return CheckCancelled(is_cancelled);
 }
 
@@ -39,7 +42,8 @@ absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancell
       RETURN_IF_ERROR(report(world.age_days(), fraction));
       reported = Clock::now();
     }
-    RETURN_IF_ERROR(StepOneSlice(world, target, kProgressInterval, gate, is_cancelled));
+    RETURN_IF_ERROR(
+        StepOneSlice(world, target, kProgressInterval, /*show=*/false, gate, is_cancelled));
   }
   return absl::OkStatus();
 }

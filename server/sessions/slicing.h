@@ -15,9 +15,9 @@ namespace sapwood {
 using ReportProgress = std::function<absl::Status(double age_days, double fraction)>;
 
 // Waits for a place in `gate`, and steps towards `target` for about `longest`, or less if others
-// are waiting. It always makes headway.
+// are waiting. It always makes headway. `show` is World::StepTo's `show_if_early`.
 absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::milliseconds longest,
-                          Gate& gate, const IsCancelled& is_cancelled);
+                          bool show, Gate& gate, const IsCancelled& is_cancelled);
 
 // On failure, `world` is left somewhere along the way. `report` may be null.
 absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancelled& is_cancelled,
