@@ -122,7 +122,7 @@ void AdvanceByBdf6(const WaterNetwork& network, double seconds, std::vector<doub
 void AdvanceWater(const WaterNetwork& network, double seconds, std::vector<double>& water) {
   if (seconds <= 0 || network.size() == 0) return;
   (network.size() <= kLargestSpectral ? AdvanceSpectrally : AdvanceByBdf6)(network, seconds, water);
-  for (double& value : water) value = std::clamp(value, 0.0, 1.0);  // Against rounding.
+  for (double& value : water) value = std::clamp(value, 0.0, 1.0);  // Its error may pass them.
 }
 
 }  // namespace sapwood

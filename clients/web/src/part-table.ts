@@ -66,6 +66,11 @@ export class PartTable {
     return (this.word(row, Column.kindStageVariant) >> 16) & 0xff;
   }
 
+  /** Relative water, from 0 to 1. */
+  water(row: number): number {
+    return (this.word(row, Column.kindStageVariant) >>> 24) / 255;
+  }
+
   /** Writes x, y, z and w of the quaternion at `column` to `out`, from index `at`. */
   readQuaternion(row: number, column: number, out: Float32Array, at: number): void {
     const first = (row * this.stride + column) * 2;

@@ -187,6 +187,28 @@ async function waterTheSoil(server: Server, browser: Browser) {
   await page.close();
 }
 
+async function wiltAndWater(server: Server, browser: Browser) {
+  const sessionId = await server.create("tomato", 30);
+  const { page, errors } = await openPage(browser, `${server.url}#session=${sessionId}`);
+  const leafWater = async () =>
+    (await server.client.getSession({ sessionId })).session!.measures!.leafWater;
+  await press(page, "Drought");
+  await press(page, "Withhold water");
+  await eventually(async () => (await leafWater()) < 0.7);
+  await press(page, "Give water");
+  await eventually(async () => (await leafWater()) > 0.9);
+  await press(page, "Pause");
+  const green = (await foliage(page)).length;
+  await page.getByLabel("Colour by water").check();
+  await page
+    .getByText(/^9\d%$/)
+    .first()
+    .waitFor();
+  await eventually(async () => (await greenPixels(page, VIEW)).length < green / 10);
+  assert.deepEqual(errors, []);
+  await page.close();
+}
+
 void test("the viewer", async (t) => {
   const server = await new Server().start();
   t.after(() => server.remove());
@@ -196,6 +218,7 @@ void test("the viewer", async (t) => {
     growPruneAndRestart(server, browser),
   );
   await t.test("cuts the soil away and waters it by a click", () => waterTheSoil(server, browser));
+  await t.test("wilts a plant and waters it", () => wiltAndWater(server, browser));
   await t.test("shows names as text", () => namesStayText(server, browser));
   await t.test("inspects, sets parameters, plots, downloads and takes dropped files", () =>
     tools(server, browser),

@@ -7,7 +7,11 @@ import {
   type Material,
   Mesh,
 } from "three";
+import type { PartTable } from "../part-table.js";
 import type { Motion } from "./motion.js";
+
+/** A row's place on the colour scale: 0 is red and 1 blue. */
+export type Scale = (rows: PartTable, row: number) => number;
 
 export interface Materials {
   surface: Material;
@@ -35,7 +39,7 @@ export class Batch extends Mesh<InstancedBufferGeometry, Material> {
   /** Where the instances are is known to the shader alone; see `SessionObject.pick`. */
   override raycast(): void {}
 
-  upload(motion: Motion, highlighted: Uint8Array): void {
+  upload(motion: Motion, highlighted: Uint8Array, scale?: Scale): void {
     this.visible = this.rows.length > 0;
     if (!this.visible) return;
     const size = motion.layout.floats;
@@ -50,6 +54,7 @@ export class Batch extends Mesh<InstancedBufferGeometry, Material> {
       at += 2 * size;
       data[at++] = motion.rows.stage(row);
       data[at++] = highlighted[row] ?? 0;
+      data[at++] = scale ? scale(motion.rows, row) : -1;
     }
     instances.needsUpdate = true;
     this.geometry.instanceCount = this.rows.splice(0).length;
@@ -57,7 +62,7 @@ export class Batch extends Mesh<InstancedBufferGeometry, Material> {
 
   private reserve(poseFloats: number): InstancedInterleavedBuffer {
     if (this.instances && this.instances.count >= this.rows.length) return this.instances;
-    const stride = 2 * poseFloats + 2;
+    const stride = 2 * poseFloats + 3;
     const capacity = Math.ceil(this.rows.length * 1.5) + 16;
     const instances = new InstancedInterleavedBuffer(new Float32Array(capacity * stride), stride);
     instances.setUsage(DynamicDrawUsage);
@@ -70,7 +75,7 @@ export class Batch extends Mesh<InstancedBufferGeometry, Material> {
       add(`from${i}`, 4, 4 * i);
       add(`to${i}`, 4, poseFloats + 4 * i);
     }
-    add("look", 2, 2 * poseFloats);
+    add("look", 3, 2 * poseFloats);
     return (this.instances = instances);
   }
 }

@@ -15,6 +15,7 @@ import type { Sapwood } from "../client.js";
 import type { ObstacleMesh } from "../gen/index.js";
 import { Column, type PartRef, type PartTable } from "../part-table.js";
 import { SessionWatcher, type WatchOptions } from "../watcher.js";
+import type { Scale } from "./batch.js";
 import { LookObject } from "./look-object.js";
 import { Motion, ORGAN_POSE, SEGMENT_POSE } from "./motion.js";
 import { type Hit, pickOrgan, pickSegment } from "./picking.js";
@@ -23,6 +24,8 @@ import { obstacleShape } from "./shapes.js";
 
 /** Each change is blended in over the time since the last, up to this long. */
 const LONGEST_BLEND_MS = 300;
+
+const SCALES = { water: (rows, row) => rows.water(row) } satisfies Record<string, Scale>;
 
 interface SessionObjectEvents extends Object3DEventMap {
   /** It will look different when next rendered. For applications that render on demand. */
@@ -49,6 +52,7 @@ export class SessionObject extends Group<SessionObjectEvents> {
   private obstacleSource: readonly ObstacleMesh[] = [];
   private obstacles: Mesh<BufferGeometry, MeshStandardMaterial>[] = [];
   private highlighted?: { part: PartRef; withDescendants: boolean };
+  private colorScale?: Scale;
   private stale = false;
   private blendStart = -Infinity;
   private blendMs = LONGEST_BLEND_MS;
@@ -83,6 +87,12 @@ export class SessionObject extends Group<SessionObjectEvents> {
     if (!part && !this.highlighted) return;
     this.highlighted = part && { part, withDescendants: options.withDescendants ?? false };
     this.shared.highlightColor.value.set(options.color ?? 0xffc53d);
+    this.invalidate();
+  }
+
+  /** Shows a quantity as colour, from blue when all is well to red. Without one, shows the textures. */
+  colorBy(quantity?: keyof typeof SCALES): void {
+    this.colorScale = quantity && SCALES[quantity];
     this.invalidate();
   }
 
@@ -131,6 +141,7 @@ export class SessionObject extends Group<SessionObjectEvents> {
         batch.upload(
           isSegment ? this.segments : this.organs,
           isSegment ? segmentMarks : organMarks,
+          this.colorScale,
         );
       }
     }

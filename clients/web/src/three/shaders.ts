@@ -9,8 +9,8 @@ export interface SharedUniforms {
 
 const COMMON = /* glsl */ `
 uniform float blend;
-attribute vec2 look; // The stage, and 1 if highlighted.
-varying float vHighlight;
+attribute vec3 look; // The stage; 1 if highlighted; a place on the colour scale, or -1.
+varying float vHighlight, vScale;
 vec3 turn(vec4 q, vec3 v) {
   q = normalize(q);
   return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v);
@@ -47,6 +47,7 @@ vec3 point, facing;
 vec2 tileUv;
 place(point, facing, tileUv);
 vHighlight = look.y;
+vScale = look.z;
 #include <uv_vertex>
 #ifdef USE_MAP
   vMapUv = vec2((tileUv.x + look.x) / stages, tileUv.y);
@@ -60,7 +61,7 @@ const TRANSLUCENCY = /* glsl */ `
 #include <lights_physical_pars_fragment>
 uniform float translucency;
 uniform vec3 highlightColor;
-varying float vHighlight;
+varying float vHighlight, vScale;
 void RE_Direct_Thin(IncidentLight light, vec3 point, vec3 facing, vec3 view, vec3 coat,
                     PhysicalMaterial material, inout ReflectedLight reflected) {
   RE_Direct_Physical(light, point, facing, view, coat, material, reflected);
@@ -72,6 +73,10 @@ void RE_Direct_Thin(IncidentLight light, vec3 point, vec3 facing, vec3 view, vec
 
 const HIGHLIGHT = /* glsl */ `
 #include <emissivemap_fragment>
+if (vScale >= 0.0) {
+  vec3 low = mix(vec3(0.55, 0.02, 0.01), vec3(0.85, 0.6, 0.08), saturate(vScale / 0.6));
+  diffuseColor.rgb = mix(low, vec3(0.02, 0.16, 0.7), saturate((vScale - 0.6) / 0.4));
+}
 diffuseColor.rgb = mix(diffuseColor.rgb, highlightColor, 0.55 * vHighlight);
 totalEmissiveRadiance += 0.25 * vHighlight * highlightColor;`;
 

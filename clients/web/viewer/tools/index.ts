@@ -1,4 +1,5 @@
 import { download } from "./download.js";
+import { drought } from "./drought.js";
 import { inspect } from "./inspect.js";
 import { light } from "./light.js";
 import { measures } from "./measures.js";
@@ -16,6 +17,7 @@ export const TOOLS: Tool[] = [
   measures,
   surroundings,
   soil,
+  drought,
   light,
   download,
 ];

@@ -1,92 +1,11 @@
-import type { Measures } from "../../src/index.js";
-import type { App } from "../app.js";
-import { h, hint, svg } from "../dom.js";
-import * as format from "../format.js";
+import { plots, startRecording } from "../plots.js";
 import type { Tool } from "./tool.js";
 
-const PLOTS: [string, (measures: Measures) => number, (value: number) => string][] = [
-  ["Height", (m) => m.heightM, format.length],
-  ["Leaf area", (m) => m.leafAreaM2, format.area],
-  ["Leaves", (m) => m.leaves, format.count],
-  ["Shoots", (m) => m.shoots, format.count],
-  ["Flowers", (m) => m.flowers, format.count],
-  ["Fruit", (m) => m.fruit, format.count],
-];
-const MOST_SAMPLES = 600;
-const [WIDTH, HEIGHT] = [280, 44];
-
-/** The age in days, then a value for each plot. */
-type Sample = number[];
-/** What this tab has seen of each session. It lasts through a reload. */
-let seen: Record<string, Sample[]> = {};
-
-function record(app: App): void {
-  const { id, ageDays, measures } = app.session!;
-  let samples = (seen[id] ?? []).filter(([age]) => age < ageDays); // Undo takes the future away.
-  if (samples.length >= MOST_SAMPLES) {
-    const gap = (2 * (ageDays - samples[0][0])) / MOST_SAMPLES;
-    const slot = ([age]: Sample) => Math.floor(age / gap);
-    samples = samples.filter((sample, i) => i === 0 || slot(sample) > slot(samples[i - 1]));
-  }
-  seen[id] = [...samples, [ageDays, ...PLOTS.map(([, read]) => read(measures!))]];
-}
-
-function plot(column: number) {
-  const [label, , say] = PLOTS[column - 1];
-  const value = h("strong");
-  const fill = svg("path", { class: "fill" });
-  const line = svg("path", { class: "line" });
-  const chart = svg(
-    "svg",
-    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none" },
-    fill,
-    line,
-  );
-  const draw = (samples: Sample[]) => {
-    const [first, last] = [samples[0], samples[samples.length - 1]];
-    const top = Math.max(...samples.map((sample) => sample[column])) || 1;
-    const points = samples.map((sample) => {
-      const x = (WIDTH * (sample[0] - first[0])) / (last[0] - first[0] || 1);
-      return `${x.toFixed(1)},${(HEIGHT - 1 - ((HEIGHT - 3) * sample[column]) / top).toFixed(1)}`;
-    });
-    value.textContent = say(last[column]);
-    line.setAttribute("d", `M${points.join("L")}`);
-    fill.setAttribute("d", `M${points.join("L")}V${HEIGHT}H0Z`);
-  };
-  return {
-    element: h("figure", { className: "plot" }, h("figcaption", {}, label, value), chart),
-    draw,
-  };
-}
+const SHOWN = ["Height", "Leaf area", "Leaves", "Shoots", "Flowers", "Fruit"];
 
 export const measures: Tool = {
   label: "Measures",
   icon: "chart",
-  install(app) {
-    try {
-      seen = JSON.parse(sessionStorage.getItem("measures") ?? "{}") as typeof seen;
-      addEventListener("pagehide", () => {
-        const recent = Object.fromEntries(Object.entries(seen).slice(-20));
-        sessionStorage.setItem("measures", JSON.stringify(recent));
-      });
-    } catch {
-      // Without storage, the plots start again at each reload.
-    }
-    app.on("frame", () => record(app));
-  },
-  open(app, signal) {
-    const plots = PLOTS.map((_, i) => plot(i + 1));
-    const range = hint("");
-    const update = () => {
-      const samples = app.session && seen[app.session.id];
-      if (!samples) return;
-      for (const { draw } of plots) draw(samples);
-      const [from, to] = [samples[0][0], app.session.ageDays].map(format.age);
-      range.textContent =
-        from === to ? "Play to draw the curves." : `${from} to ${to.toLowerCase()}`;
-    };
-    app.on("frame", update, signal);
-    update();
-    return { content: [range, ...plots.map(({ element }) => element)] };
-  },
+  install: startRecording,
+  open: (app, signal) => ({ content: plots(app, SHOWN, signal) }),
 };

@@ -1,0 +1,7 @@
+file(GLOB sources CONFIGURE_DEPENDS *_bench.cc)
+foreach(source ${sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  target_link_libraries(${name} PRIVATE sapwood_engine)
+  add_dependencies(benchmarks ${name})
+endforeach()
