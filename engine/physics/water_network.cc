@@ -82,9 +82,9 @@ void AdvanceSpectrally(const WaterNetwork& network, double seconds, std::vector<
 
 // BDF6 rings if its history spans a sudden change. So every span starts afresh with tiny steps of
 // backward Euler, which is monotone, and the step doubles as the solution smooths: it is never more
-// than a tenth of the time since the start.
+// than a sixteenth of the time since the start.
 void AdvanceByBdf6(const WaterNetwork& network, double seconds, std::vector<double>& water) {
-  constexpr int kRun = 10;
+  constexpr int kRun = 16;
   constexpr int kDoublings = kBdfSteps / kRun - 2;
   constexpr std::array<double, 6> kWeights = {360, -450, 400, -225, 72, -10};
   double step = seconds / (2 * kRun << kDoublings);

@@ -25,7 +25,7 @@ std::vector<double> SteadyWater(const WaterNetwork& network);
 void AdvanceSpectrally(const WaterNetwork& network, double seconds, std::vector<double>& water);
 
 // Equation 8: kBdfSteps steps of linear time, however long the span.
-inline constexpr int kBdfSteps = 80;
+inline constexpr int kBdfSteps = 96;
 void AdvanceByBdf6(const WaterNetwork& network, double seconds, std::vector<double>& water);
 
 // By whichever of the two is the quicker.
