@@ -1,5 +1,5 @@
-# sapwood_proto holds the messages. The service's messages and stubs are apart, in sapwood_grpc, so
-# that the engine never links gRPC.
+# sapwood_proto holds the messages. The service's messages are apart, in sapwood_grpc, so that the
+# engine never links gRPC. No stubs are generated: a request's type names its call.
 
 file(GLOB_RECURSE protos CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.proto)
 set(out ${PROJECT_BINARY_DIR}/generated)
@@ -10,17 +10,14 @@ set(service_sources)
 foreach(proto ${protos})
   string(REGEX REPLACE "\\.proto$" "" stem ${out}/${proto})
   set(outputs ${stem}.pb.cc ${stem}.pb.h)
-  set(flags --cpp_out=${out})
   if(proto MATCHES "service\\.proto$")
-    list(APPEND outputs ${stem}.grpc.pb.cc ${stem}.grpc.pb.h)
-    list(APPEND flags --grpc_out=${out} --plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN})
     list(APPEND service_sources ${outputs})
   else()
     list(APPEND message_sources ${outputs})
   endif()
   add_custom_command(
     OUTPUT ${outputs}
-    COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} ${flags} ${proto}
+    COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=${out} ${proto}
     DEPENDS ${proto}
     COMMENT "Generating ${proto}")
 endforeach()

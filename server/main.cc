@@ -3,16 +3,21 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
+#include <fstream>
 #include <iostream>
 
 #include "engine/core/executor.h"
 #include "engine/core/status_macros.h"
+#include "server/address.h"
 #include "server/api/api.h"
+#include "server/chores.h"
 #include "server/metrics.h"
 #include "server/options.h"
 #include "server/rpc/rpc_server.h"
+#include "server/store/backup.h"
 #include "server/store/data_folder.h"
 #include "server/web/http_server.h"
 
@@ -42,9 +47,43 @@ void AwaitStop(int signals, bool is_private) {
   }
 }
 
+absl::Status Restore(const ServerOptions& options) {
+  std::ifstream file(options.restore, std::ios::binary);
+  if (!file) return absl::InvalidArgumentError("--restore: cannot read " + options.restore);
+  ASSIGN_OR_RETURN(const auto folder, DataFolder::Open(options.data, seconds(2)));
+  ASSIGN_OR_RETURN(const int64_t sessions, RestoreBackup(file, folder->database_path()));
+  std::cout << "sessions restored to " << options.data << ": " << sessions << "\n" << std::flush;
+  return absl::OkStatus();
+}
+
+void LogStart(const ServerOptions& options, const std::string& address) {
+  Log(LogLevel::kInfo, "ready",
+      {{"version", SAPWOOD_VERSION},
+       {"name", options.name},
+       {"grpc", address},
+       {"max_memory_mb", static_cast<double>(options.max_memory_mb)}});
+  const absl::StatusOr<Address> listen = ParseAddress(address);
+  if (listen.ok() && !IsLoopbackHost(listen->host) && !options.tokens.empty() &&
+      options.tls_key.empty()) {
+    Log(LogLevel::kWarning, "no_tls",
+        {{"effect", "tokens cross the network in the clear, unless a proxy adds TLS"}});
+  }
+}
+
+// A gRPC-Web call without a good token is refused before it becomes a gRPC call.
+void RecordRefusal(const absl::Status& status, Metrics& metrics) {
+  metrics.RecordCall("gRPC-Web", status.code(), 0);
+  Log(LogLevel::kWarning, "call",
+      {{"method", "gRPC-Web"},
+       {"code", absl::StatusCodeToString(status.code())},
+       {"error", std::string(status.message())}});
+}
+
 absl::Status Serve(const ServerOptions& options) {
   const int signals = CatchStopSignals();
   RETURN_IF_ERROR(CheckOptions(options));
+  ASSIGN_OR_RETURN(const TlsIdentity tls, LoadTlsIdentity(options));
+  ASSIGN_OR_RETURN(const auto tokens, Tokens::Open(options.tokens));
   grpc_init();  // Never undone: gRPC can take ten seconds to wind down its own threads.
   SetThreadCount(options.threads);
   std::unique_ptr<DataFolder> folder;
@@ -52,27 +91,37 @@ absl::Status Serve(const ServerOptions& options) {
   if (!options.stateless) {
     // Commands run side by side take turns at the folder.
     ASSIGN_OR_RETURN(folder, DataFolder::Open(options.data, seconds(options.is_private ? 15 : 2)));
-    ASSIGN_OR_RETURN(store, Store::Open(folder->database_path()));
+    ASSIGN_OR_RETURN(store, Store::Open(folder->database_path(), options.min_free_mb << 20));
   }
-  Api api(options, store.get());
-  Metrics metrics(api);
-  ASSIGN_OR_RETURN(const auto rpc, RpcServer::Start(options, api, metrics));
+  MemoryGuard memory(options.max_memory_mb << 20);
+  Api api(options, store.get(), memory);
+  Metrics metrics(api, memory.limit_bytes());
+  const Chores chores(options, api, store.get(), *tokens, memory);
+  ASSIGN_OR_RETURN(const auto rpc, RpcServer::Start(options, tls, {api, metrics, *tokens, memory}));
   std::unique_ptr<HttpServer> http;
   if (options.http != "off") {
     HttpServer::Backend backend{rpc->InProcessChannel(), [&] { return metrics.Scrape(); },
-                                [&] { return !api.draining(); }};
+                                [&] { return !api.draining(); },
+                                [&](const std::string& header) {
+                                  const absl::Status status = tokens->Authenticate(header).status();
+                                  if (!status.ok()) RecordRefusal(status, metrics);
+                                  return status;
+                                }};
     ASSIGN_OR_RETURN(http, HttpServer::Start(options, std::move(backend)));
   }
   if (folder && !options.is_private) RETURN_IF_ERROR(folder->Advertise(rpc->address()));
 
+  LogStart(options, rpc->address());
   if (folder) std::cout << "data:   " << options.data << "\n";
   std::cout << "grpc:   " << rpc->address() << "\n";
   if (http) std::cout << "viewer: " << http->url() << "\n";
   std::cout << "ready\n" << std::flush;
 
   AwaitStop(signals, options.is_private);
+  Log(LogLevel::kInfo, "stopping");
   if (folder) folder->Advertise("").IgnoreError();
-  rpc->Stop(seconds(options.is_private ? 0 : 5));
+  rpc->Stop(std::chrono::milliseconds(
+      options.is_private ? 0 : std::llround(options.drain_seconds * 1000)));
   return absl::OkStatus();  // Sessions that play store their state as `api` goes.
 }
 
@@ -81,7 +130,10 @@ absl::Status Serve(const ServerOptions& options) {
 
 int main(int argc, char** argv) {
   std::signal(SIGPIPE, SIG_IGN);
-  const absl::Status status = sapwood::Serve(sapwood::ParseOptions(argc, argv));
+  const sapwood::ServerOptions options = sapwood::ParseOptions(argc, argv);
+  sapwood::SetLogLevel(options.log_level);
+  const absl::Status status =
+      options.restore.empty() ? sapwood::Serve(options) : sapwood::Restore(options);
   if (!status.ok()) std::cerr << "sapwood-server: " << status.message() << "\n";
   std::quick_exit(status.ok() ? 0 : 1);  // Those threads may be using static objects.
 }

@@ -13,7 +13,7 @@ class Api;
 // Thread-safe.
 class Metrics {
  public:
-  explicit Metrics(const Api& api);
+  Metrics(const Api& api, int64_t memory_limit_bytes);
   ~Metrics();
 
   void RecordCall(const std::string& method, absl::StatusCode code, double seconds);

@@ -42,6 +42,11 @@ void AddServerOptions(CLI::App& app, Arguments& arguments) {
   Group group(app, "Server");
   ServerArguments& server = arguments.server;
   group.Add("--server", server.address, "HOST:PORT", "By default a private one starts");
+  group.Add("--token", server.token, "TOKEN",
+            "Better given as SAPWOOD_TOKEN, which ps does not show");
+  group.Flag("--tls", server.tls, "Use TLS, and trust the system's authorities");
+  group.Add("--ca-file", server.ca_file, "FILE", "Use TLS, and trust this authority");
+  group.Add("--on", server.name, "NAME", "Behind a proxy, the server to use");
   group.Add("--data", server.data, "DIR", "Where a private server keeps sessions");
   group.Add("--threads", server.threads, "N", "A private server's threads");
   group.Add("--backend", server.backend, "B", "auto, cpu or cuda")
@@ -241,6 +246,18 @@ class Commands {
     Creating(Add(session, "load", "Start a session from a saved file, and print its id"))
         .add_option("FILE", arguments_.session_file)
         ->required();
+    On(Add(session, "move", "Move a session to another server, and print its new id"))
+        .add_option("--to", arguments_.move_to, "A server behind the same proxy, or HOST:PORT")
+        ->type_name("NAME")
+        ->required();
+  }
+
+  void AddAdminCommands(CLI::App& admin) {
+    Add(admin, "info", "Print the server's version and limits");
+    Add(admin, "backup", "Write every session to a file, for sapwood-server --restore")
+        .add_option("FILE,-o,--output", arguments_.session_file)
+        ->required();
+    Add(admin, "check", "Read all that is stored, and list the damaged sessions");
   }
 
  private:
@@ -318,6 +335,11 @@ Arguments ParseArguments(int argc, char** argv) {
   AddServerOptions(session, arguments);
   commands.AddSessionCommands(session);
 
+  CLI::App& admin = *app.add_subcommand("admin", "Look after a server and its store");
+  admin.require_subcommand(1);
+  AddServerOptions(admin, arguments);
+  commands.AddAdminCommands(admin);
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& success) {
@@ -326,8 +348,11 @@ Arguments ParseArguments(int argc, char** argv) {
     std::cerr << (argc == 1 ? app.help() : Explain(app, error));
     std::exit(2);
   }
-  if (const char* address = std::getenv("SAPWOOD_SERVER"); address != nullptr) {
-    if (arguments.server.address.empty()) arguments.server.address = address;
+  ServerArguments& server = arguments.server;
+  for (const auto& [name, value] : {std::pair("SAPWOOD_SERVER", &server.address),
+                                    {"SAPWOOD_TOKEN", &server.token},
+                                    {"SAPWOOD_CA_FILE", &server.ca_file}}) {
+    if (const char* given = std::getenv(name); given != nullptr && value->empty()) *value = given;
   }
   return arguments;
 }

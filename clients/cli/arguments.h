@@ -18,6 +18,10 @@ struct ServerArguments {
   std::string data;
   std::string backend;
   std::optional<int> threads;
+  std::string token;
+  bool tls = false;
+  std::string ca_file;  // Implies TLS.
+  std::string name;     // Behind a proxy, the server for calls that name no session.
 };
 
 struct TimeArguments {
@@ -156,6 +160,7 @@ struct Arguments {
   std::string session_id;
   std::string session_name;
   std::string session_file;
+  std::string move_to;
   std::string request_id;
   std::optional<uint64_t> expected_revision;
 };

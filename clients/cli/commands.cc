@@ -1,8 +1,10 @@
 #include "clients/cli/commands.h"
 
+#include <algorithm>
 #include <map>
 #include <memory>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "clients/cli/connection.h"
 #include "clients/cli/downloads.h"
@@ -11,12 +13,23 @@
 #include "clients/cli/report.h"
 #include "clients/cli/scene_builder.h"
 #include "clients/cli/shape_command.h"
+#include "clients/cli/transfer.h"
 #include "engine/core/status_macros.h"
 
 namespace sapwood::cli {
 namespace {
 
 using Message = Connection::Message;
+
+// A proxy falls back on another server when the one that was named is down, or unknown.
+absl::StatusOr<v1::GetServerInfoResponse> Greet(Connection& connection,
+                                                const ServerArguments& server) {
+  v1::GetServerInfoResponse info;
+  RETURN_IF_ERROR(connection.Call(v1::GetServerInfoRequest(), info));
+  if (server.name.empty() || server.name == info.name()) return info;
+  return absl::UnavailableError("no server named " + server.name +
+                                " answers; the one that does is " + info.name());
+}
 
 // One run of one command. Each reads the user's files before it reaches for a server.
 class Command {
@@ -87,6 +100,10 @@ class Command {
       sessions.insert(sessions.end(), page.sessions().begin(), page.sessions().end());
       request.set_page_token(page.next_page_token());
     } while (!request.page_token().empty());
+    // Behind a proxy, they come server by server.
+    std::ranges::stable_sort(sessions, std::greater(), [](const v1::Session& session) {
+      return std::pair(session.create_time().seconds(), session.create_time().nanos());
+    });
     return Print(report_.Sessions(sessions));
   }
 
@@ -171,35 +188,47 @@ class Command {
   absl::Status Save() {
     DraftFiles files;
     RETURN_IF_ERROR(files.Open(arguments_.session_file));
-    v1::SaveSessionResponse response;
-    v1::Session session;
-    RETURN_IF_ERROR(Call(Request<v1::SaveSessionRequest>(), response, [&] {
-      if (response.has_session()) session = response.session();
-      return files.Write(response.data());
-    }));
+    RETURN_IF_ERROR(Connect());
+    ASSIGN_OR_RETURN(const v1::Session session,
+                     DownloadSession(*connection_, arguments_.session_id,
+                                     std::bind_front(&DraftFiles::Write, &files)));
     RETURN_IF_ERROR(files.Sync());
     RETURN_IF_ERROR(files.Publish());
     return Print(report_.Session(session, files.paths()));
   }
 
   absl::Status Load() {
-    constexpr size_t kPieceBytes = 512 << 10;  // Under the lowest request limit that can be set.
     ASSIGN_OR_RETURN(const std::string file, ReadFile(arguments_.session_file, size_t{2047} << 20));
-    v1::UploadRequest piece;
-    piece.set_size(file.size());
-    v1::UploadResponse upload;
-    for (size_t offset = 0; offset < file.size(); offset += kPieceBytes) {
-      piece.set_upload_id(upload.upload_id());
-      piece.set_offset(offset);
-      piece.set_data(file.substr(offset, kPieceBytes));
-      RETURN_IF_ERROR(Call(piece, upload));
-      console_.ShowProgress(absl::StrCat("sending: ", 100 * offset / file.size(), "%"));
+    RETURN_IF_ERROR(Connect());
+    ASSIGN_OR_RETURN(
+        const v1::Session session,
+        UploadSession(*connection_, file, Request<v1::LoadSessionRequest>(), console_));
+    return Print(report_.NewSession(session));
+  }
+
+  absl::Status Move() {
+    RETURN_IF_ERROR(Connect());
+    ServerArguments target = arguments_.server;
+    if (absl::StrContains(arguments_.move_to, ':')) {
+      target.address = arguments_.move_to;
+      target.name.clear();
+    } else if (target.address.empty() || arguments_.move_to.empty()) {
+      return absl::InvalidArgumentError(
+          "--to must be HOST:PORT, or a name with --server for the proxy");
+    } else {
+      target.name = arguments_.move_to;
     }
-    auto request = Request<v1::LoadSessionRequest>();
-    request.set_upload_id(upload.upload_id());
-    v1::LoadSessionResponse response;
-    RETURN_IF_ERROR(Call(request, response));
-    return Print(report_.NewSession(response.session()));
+    ASSIGN_OR_RETURN(const auto destination, Connection::Open(target, /*needs_sessions=*/true));
+    RETURN_IF_ERROR(Greet(*destination, target).status());
+    ASSIGN_OR_RETURN(const v1::Session session,
+                     MoveSession(*connection_, arguments_.session_id, *destination, console_));
+    return Print(report_.NewSession(session));
+  }
+
+  template <auto kRun>
+  absl::Status Admin() {
+    RETURN_IF_ERROR(Connect());
+    return kRun(*connection_, arguments_, console_);
   }
 
  private:
@@ -219,12 +248,12 @@ class Command {
 
   absl::Status Connect() {
     const ServerArguments& server = arguments_.server;
-    const bool needs_sessions =
-        arguments_.command.starts_with("session") || !arguments_.shape.sessions.empty();
+    const bool needs_sessions = arguments_.command.starts_with("session") ||
+                                arguments_.command.starts_with("admin") ||
+                                !arguments_.shape.sessions.empty();
     ASSIGN_OR_RETURN(connection_, Connection::Open(server, needs_sessions));
     if (connection_->is_private() && !needs_sessions) return absl::OkStatus();
-    v1::GetServerInfoResponse info;
-    RETURN_IF_ERROR(connection_->Call(v1::GetServerInfoRequest(), info));
+    ASSIGN_OR_RETURN(const v1::GetServerInfoResponse info, Greet(*connection_, server));
     report_.backend = info.backend();
     if (!server.backend.empty() && server.backend != "auto" && server.backend != info.backend()) {
       return absl::FailedPreconditionError("--backend " + server.backend +
@@ -277,14 +306,25 @@ class Command {
 
 absl::Status RunCommand(const Arguments& arguments, Console& console) {
   static const std::map<std::string, absl::Status (Command::*)()> commands = {
-      {"species", &Command::Species},       {"grow", &Command::Grow},
-      {"shape", &Command::Shape},           {"session create", &Command::Create},
-      {"session list", &Command::List},     {"session show", &Command::Show},
-      {"session step", &Command::Step},     {"session edit", &Command::Edit},
-      {"session undo", &Command::Undo},     {"session export", &Command::Export},
-      {"session fork", &Command::Fork},     {"session rename", &Command::Rename},
-      {"session delete", &Command::Delete}, {"session save", &Command::Save},
-      {"session load", &Command::Load}};
+      {"species", &Command::Species},
+      {"grow", &Command::Grow},
+      {"shape", &Command::Shape},
+      {"session create", &Command::Create},
+      {"session list", &Command::List},
+      {"session show", &Command::Show},
+      {"session step", &Command::Step},
+      {"session edit", &Command::Edit},
+      {"session undo", &Command::Undo},
+      {"session export", &Command::Export},
+      {"session fork", &Command::Fork},
+      {"session rename", &Command::Rename},
+      {"session delete", &Command::Delete},
+      {"session save", &Command::Save},
+      {"session load", &Command::Load},
+      {"session move", &Command::Move},
+      {"admin info", &Command::Admin<ShowServer>},
+      {"admin backup", &Command::Admin<BackUp>},
+      {"admin check", &Command::Admin<CheckStore>}};
   Command command(arguments, console);
   return (command.*commands.at(arguments.command))();
 }

@@ -40,6 +40,7 @@ class Connection {
 
   std::unique_ptr<PrivateServer> private_server_;
   std::string address_;
+  ServerArguments arguments_;
   std::shared_ptr<grpc::Channel> channel_;
 };
 

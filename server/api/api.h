@@ -6,11 +6,14 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "engine/core/cancellation.h"
 #include "sapwood/v1/service.pb.h"
+#include "server/guard/memory.h"
+#include "server/guard/tokens.h"
 #include "server/options.h"
 #include "server/sessions/gate.h"
 #include "server/sessions/session_manager.h"
@@ -24,6 +27,9 @@ namespace sapwood {
 struct Call {
   // True once the client has gone or its deadline has passed.
   IsCancelled is_cancelled;
+  Caller caller;
+  // The names of all the servers behind the proxy that the call came through, if any.
+  std::vector<std::string> servers;
 };
 
 // Sends one message of a stream, waiting while the client is behind. Fails once it has gone.
@@ -34,7 +40,7 @@ using Send = std::function<absl::Status(const Response&)>;
 class Api {
  public:
   // `store` is null for a stateless server, and otherwise outlives this.
-  Api(const ServerOptions& options, Store* store);
+  Api(const ServerOptions& options, Store* store, const MemoryGuard& memory);
 
   // Ends the streams that would otherwise never end.
   void Drain() { draining_ = true; }
@@ -45,8 +51,35 @@ class Api {
     int waiting_to_simulate = 0;
     int waiting_to_output = 0;
     int watchers = 0;
+    std::map<std::string, StepTimes::Total> step_times;
   };
   Load load() const;
+
+  // Chores, for threads that serve no call.
+  void ShedMemory();
+  void TidyUploads() { uploads_.Tidy(); }
+  absl::Status ExpireSessions();
+
+  // The transport asks this before each call: it fails unless the request is this server's to
+  // answer, and the caller may see the session that it names.
+  template <typename Request>
+  absl::Status Admit(const Call& call, const Request& request) const {
+    if constexpr (requires { request.upload_id(); }) {
+      return CheckRoute(call, request.upload_id());
+    } else if constexpr (requires { request.page_token(); }) {
+      return CheckRoute(call, request.page_token());
+    } else if constexpr (std::is_same_v<Request, v1::ForkSessionRequest>) {
+      return CheckRoute(call, request.session_id());  // A retry needs no original.
+    } else if constexpr (requires { request.session_id(); }) {
+      return CheckAccess(call, request.session_id());
+    } else {
+      return absl::OkStatus();
+    }
+  }
+
+  // admin_calls.cc
+  absl::Status Backup(const Call&, const v1::BackupRequest&, const Send<v1::BackupResponse>&);
+  absl::Status CheckStore(const Call&, const v1::CheckStoreRequest&, v1::CheckStoreResponse&);
 
   // catalogue_calls.cc
   absl::Status GetServerInfo(const Call&, const v1::GetServerInfoRequest&,
@@ -96,6 +129,9 @@ class Api {
   absl::Status Watch(const Call&, const v1::WatchRequest&, const Send<v1::WatchResponse>&);
 
  private:
+  absl::Status CheckRoute(const Call& call, const std::string& id) const;
+  absl::Status CheckAccess(const Call& call, const std::string& session_id) const;
+  absl::StatusOr<const Database*> DatabaseForAdmin(const Call& call) const;
   // Fails on a stateless server.
   absl::StatusOr<SessionManager*> Sessions() const;
   absl::StatusOr<std::shared_ptr<Session>> OpenSession(const std::string& id) const;
@@ -103,9 +139,10 @@ class Api {
   absl::StatusOr<World> CreateWorld(const Call& call, const v1::Scene& scene);
 
   const ServerOptions options_;
+  Store* const store_;
   const std::string backend_ = "cpu";
   // Reading has its own gate, so that it never queues behind growth.
-  Gate simulation_;
+  SimulationGate simulation_;
   Gate output_;
   Uploads uploads_;
   const std::unique_ptr<SessionManager> sessions_;

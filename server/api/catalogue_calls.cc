@@ -24,13 +24,15 @@ absl::StatusOr<v1::ListSpeciesResponse> Catalogue() {
 
 }  // namespace
 
-absl::Status Api::GetServerInfo(const Call&, const v1::GetServerInfoRequest&,
+absl::Status Api::GetServerInfo(const Call& call, const v1::GetServerInfoRequest&,
                                 v1::GetServerInfoResponse& response) {
   response.set_version(SAPWOOD_VERSION);
   response.set_name(options_.name);
   response.set_backend(backend_);
   response.set_threads(ThreadCount());
   response.set_stateless(sessions_ == nullptr);
+  response.set_caller(call.caller.name);
+  response.set_admin(call.caller.is_admin);
   v1::ServerLimits& limits = *response.mutable_limits();
   limits.set_max_plants(options_.limits.max_plants);
   limits.set_max_nodes(options_.limits.max_nodes);
@@ -42,6 +44,13 @@ absl::Status Api::GetServerInfo(const Call&, const v1::GetServerInfoRequest&,
   limits.set_max_request_bytes(options_.max_request_mb << 20);
   limits.set_max_upload_bytes(options_.max_upload_mb << 20);
   limits.set_history(options_.history);
+  limits.set_max_nesting(options_.max_nesting);
+  limits.set_max_sessions(options_.max_sessions);
+  limits.set_max_calls(options_.max_calls);
+  limits.set_max_watchers(options_.max_watchers);
+  limits.set_max_playing(options_.max_playing);
+  limits.set_max_memory_bytes(options_.max_memory_mb << 20);
+  limits.set_expire_days(options_.expire_days);
   return absl::OkStatus();
 }
 

@@ -11,7 +11,7 @@ constexpr int kMostPhases = 1000;
 
 }  // namespace
 
-absl::Status ApplyEdits(const Edits& edits, Gate& gate, const IsCancelled& is_cancelled,
+absl::Status ApplyEdits(const Edits& edits, SimulationGate& gate, const IsCancelled& is_cancelled,
                         World& world, EditResults& results) {
   if (edits.size() > kMostEdits) {
     return absl::InvalidArgumentError(
@@ -31,8 +31,9 @@ absl::Status ApplyEdits(const Edits& edits, Gate& gate, const IsCancelled& is_ca
   return absl::OkStatus();
 }
 
-absl::Status RunPhases(const google::protobuf::RepeatedPtrField<v1::Phase>& phases, Gate& gate,
-                       const IsCancelled& is_cancelled, const ReportProgress& report, World& world,
+absl::Status RunPhases(const google::protobuf::RepeatedPtrField<v1::Phase>& phases,
+                       SimulationGate& gate, const IsCancelled& is_cancelled,
+                       const ReportProgress& report, World& world,
                        google::protobuf::RepeatedPtrField<std::string>& warnings) {
   if (phases.size() > kMostPhases) {
     return absl::InvalidArgumentError(

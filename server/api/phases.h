@@ -10,10 +10,11 @@ using Edits = google::protobuf::RepeatedPtrField<v1::Edit>;
 using EditResults = google::protobuf::RepeatedPtrField<v1::EditResult>;
 
 // On failure, these leave `world` somewhere along the way.
-absl::Status ApplyEdits(const Edits& edits, Gate& gate, const IsCancelled& is_cancelled,
+absl::Status ApplyEdits(const Edits& edits, SimulationGate& gate, const IsCancelled& is_cancelled,
                         World& world, EditResults& results);
-absl::Status RunPhases(const google::protobuf::RepeatedPtrField<v1::Phase>& phases, Gate& gate,
-                       const IsCancelled& is_cancelled, const ReportProgress& report, World& world,
+absl::Status RunPhases(const google::protobuf::RepeatedPtrField<v1::Phase>& phases,
+                       SimulationGate& gate, const IsCancelled& is_cancelled,
+                       const ReportProgress& report, World& world,
                        google::protobuf::RepeatedPtrField<std::string>& warnings);
 
 }  // namespace sapwood

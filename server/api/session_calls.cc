@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/str_split.h"
 #include "engine/core/status_macros.h"
+#include "engine/schema/text.h"
 #include "server/api/api.h"
 #include "server/api/messages.h"
 #include "server/api/phases.h"
@@ -11,7 +13,44 @@
 
 namespace sapwood {
 
+namespace {
+
 using NewSession = SessionManager::NewSession;
+
+// "SERVER_FIRST_PLACE". It begins as an id does, so that a proxy takes it to the right server. A
+// listing goes round the ring of servers, from the one that it first reached.
+struct PageToken {
+  static PageToken Parse(const std::string& text, const std::string& own_name) {
+    const std::vector<std::string> parts = absl::StrSplit(text, absl::MaxSplits('_', 2));
+    if (parts.size() < 3) return {own_name, own_name, text};
+    return {parts[0], parts[1], parts[2]};
+  }
+
+  // `next_place` is empty once this server has no more.
+  std::string Next(const std::string& next_place, const std::vector<std::string>& ring) const {
+    if (!next_place.empty()) return absl::StrCat(server, "_", first, "_", next_place);
+    auto next = std::ranges::find(ring, server);
+    if (next == ring.end() || std::ranges::count(ring, first) == 0) return "";
+    if (++next == ring.end()) next = ring.begin();
+    return *next == first ? "" : absl::StrCat(*next, "_", first, "_");
+  }
+
+  std::string server;
+  std::string first;
+  std::string place;
+};
+
+absl::StatusOr<std::string> OwnerOfLoaded(const Caller& caller,
+                                          const v1::LoadSessionRequest& request) {
+  if (!request.has_owner()) return caller.name;
+  if (!caller.MaySee(request.owner()))
+    return absl::PermissionDeniedError("naming another owner needs an admin token");
+  if (request.owner().empty() || IsOwnerName(request.owner())) return request.owner();
+  return absl::InvalidArgumentError("owner " + Quoted(request.owner()) +
+                                    " could not be the name of a token");
+}
+
+}  // namespace
 
 absl::Status Api::CreateSession(const Call& call, const v1::CreateSessionRequest& request,
                                 v1::CreateSessionResponse& response) {
@@ -25,7 +64,8 @@ absl::Status Api::CreateSession(const Call& call, const v1::CreateSessionRequest
                               *response.mutable_warnings()));
     return NewSession{std::move(world), request.name(), "create", ""};
   };
-  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(GuardOf(request), make));
+  ASSIGN_OR_RETURN(*response.mutable_session(),
+                   sessions->Create(call.caller.name, GuardOf(request), make));
   return absl::OkStatus();
 }
 
@@ -38,13 +78,19 @@ absl::Status Api::GetSession(const Call&, const v1::GetSessionRequest& request,
   return absl::OkStatus();
 }
 
-absl::Status Api::ListSessions(const Call&, const v1::ListSessionsRequest& request,
+absl::Status Api::ListSessions(const Call& call, const v1::ListSessionsRequest& request,
                                v1::ListSessionsResponse& response) {
   ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
   const size_t size = request.page_size() == 0 ? 100 : std::min(request.page_size(), 1000U);
-  ASSIGN_OR_RETURN(const Store::Page page, sessions->List(request.page_token(), size));
+  const PageToken token = PageToken::Parse(request.page_token(), options_.name);
+  if (token.server != options_.name) {
+    return absl::InvalidArgumentError("page_token " + Quoted(request.page_token()) +
+                                      " is not a next_page_token of this server");
+  }
+  const auto owner = call.caller.is_admin ? std::nullopt : std::optional(call.caller.name);
+  ASSIGN_OR_RETURN(const Store::Page page, sessions->List(token.place, size, owner));
   response.mutable_sessions()->Assign(page.sessions.begin(), page.sessions.end());
-  response.set_next_page_token(page.next_token);
+  response.set_next_page_token(token.Next(page.next_token, call.servers));
   return absl::OkStatus();
 }
 
@@ -55,18 +101,21 @@ absl::Status Api::RenameSession(const Call& call, const v1::RenameSessionRequest
   return absl::OkStatus();
 }
 
-absl::Status Api::DeleteSession(const Call&, const v1::DeleteSessionRequest& request,
+absl::Status Api::DeleteSession(const Call& call, const v1::DeleteSessionRequest& request,
                                 v1::DeleteSessionResponse&) {
   ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
-  return sessions->Delete(request.session_id());
+  const auto revision =
+      request.has_expected_revision() ? std::optional(request.expected_revision()) : std::nullopt;
+  return sessions->Delete(request.session_id(), revision, call.is_cancelled);
 }
 
-absl::Status Api::ForkSession(const Call&, const v1::ForkSessionRequest& request,
+absl::Status Api::ForkSession(const Call& call, const v1::ForkSessionRequest& request,
                               v1::ForkSessionResponse& response) {
   ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
   const RequestGuard guard = GuardOf(request);
   // Read before Create takes the new id's lock. A retry succeeds even if the original is gone.
-  const auto original = ReadSession(request.session_id());
+  const absl::Status access = CheckAccess(call, request.session_id());
+  const auto original = access.ok() ? ReadSession(request.session_id()) : access;
   const auto make = [&]() -> absl::StatusOr<NewSession> {
     RETURN_IF_ERROR(original.status());
     const Snapshot& snapshot = **original;
@@ -75,7 +124,7 @@ absl::Status Api::ForkSession(const Call&, const v1::ForkSessionRequest& request
                       request.name().empty() ? snapshot.info.name() : request.name(), "fork",
                       snapshot.record->family()};
   };
-  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(guard, make));
+  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(call.caller.name, guard, make));
   return absl::OkStatus();
 }
 
@@ -94,16 +143,18 @@ absl::Status Api::SaveSession(const Call& call, const v1::SaveSessionRequest& re
   return absl::OkStatus();
 }
 
-absl::Status Api::Upload(const Call&, const v1::UploadRequest& request,
+absl::Status Api::Upload(const Call& call, const v1::UploadRequest& request,
                          v1::UploadResponse& response) {
   RETURN_IF_ERROR(Sessions().status());
   std::string id = request.upload_id();
   if (id.empty()) {
-    ASSIGN_OR_RETURN(id, uploads_.Begin(request.size()));
+    ASSIGN_OR_RETURN(id, uploads_.Begin(call.caller.name, request.size()));
   }
-  const absl::StatusOr<uint64_t> received = uploads_.Append(id, request.offset(), request.data());
+  const absl::StatusOr<uint64_t> received =
+      uploads_.Append(call.caller.name, id, request.offset(), request.data());
   if (!received.ok()) {
-    if (request.upload_id().empty()) uploads_.Abandon(id);  // The client never learns its id.
+    if (request.upload_id().empty())
+      uploads_.Abandon(call.caller.name, id);  // The client never learns its id.
     return received.status();
   }
   response.set_upload_id(id);
@@ -114,15 +165,19 @@ absl::Status Api::Upload(const Call&, const v1::UploadRequest& request,
 absl::Status Api::LoadSession(const Call& call, const v1::LoadSessionRequest& request,
                               v1::LoadSessionResponse& response) {
   ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
+  ASSIGN_OR_RETURN(const std::string owner, OwnerOfLoaded(call.caller, request));
   const auto make = [&]() -> absl::StatusOr<NewSession> {
     std::string uploaded;
     if (request.has_upload_id()) {
-      ASSIGN_OR_RETURN(uploaded, uploads_.Take(request.upload_id()));
+      ASSIGN_OR_RETURN(uploaded, uploads_.Take(call.caller.name, request.upload_id()));
     }
     ASSIGN_OR_RETURN(const Gate::Pass pass, simulation_.Enter(call.is_cancelled));
     ASSIGN_OR_RETURN(const SavedSession saved,
                      DecodeSessionFile(request.has_upload_id() ? uploaded : request.content()));
+    std::string().swap(uploaded);
+    RETURN_IF_ERROR(CheckCancelled(call.is_cancelled));
     ASSIGN_OR_RETURN(World world, World::Load(saved.blobs, options_.limits));
+    RETURN_IF_ERROR(CheckCancelled(call.is_cancelled));
     return NewSession{std::move(world), request.name().empty() ? saved.name : request.name(),
                       "load", ""};
   };
@@ -131,8 +186,8 @@ absl::Status Api::LoadSession(const Call& call, const v1::LoadSessionRequest& re
   identity.set_name(request.name());
   if (request.has_content()) identity.set_content(Sha256(request.content()));
   const RequestGuard guard = RequestGuard::For(identity, request.request_id());
-  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(guard, make));
-  uploads_.Abandon(request.upload_id());
+  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(owner, guard, make));
+  uploads_.Abandon(call.caller.name, request.upload_id());
   return absl::OkStatus();
 }
 

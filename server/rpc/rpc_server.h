@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/options.h"
+#include "server/tls.h"
 
 namespace grpc {
 class Channel;
@@ -16,13 +17,25 @@ class Server;
 namespace sapwood {
 
 class Api;
+class MemoryGuard;
 class Metrics;
+class Service;
+class Tokens;
+struct Call;
 
 class RpcServer {
  public:
-  // `api` and `metrics` outlive the server.
-  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const ServerOptions& options, Api& api,
-                                                          Metrics& metrics);
+  // All of it outlives the server.
+  struct Backend {
+    Api& api;
+    Metrics& metrics;
+    const Tokens& tokens;
+    const MemoryGuard& memory;
+  };
+
+  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const ServerOptions& options,
+                                                          const TlsIdentity& tls,
+                                                          const Backend& backend);
   ~RpcServer();
 
   // With the port that was really taken.
@@ -34,8 +47,6 @@ class RpcServer {
   void Stop(std::chrono::milliseconds grace);
 
  private:
-  class Service;
-
   RpcServer();
 
   std::unique_ptr<Service> service_;

@@ -83,13 +83,27 @@ absl::StatusOr<v1::Session> Session::Rename(const std::string& name,
   return receipt.session();
 }
 
-void Session::Close(absl::Status reason) {
+void Session::RefuseChanges(absl::Status reason) {
   {
     const std::lock_guard lock(mutex_);
     if (closed_.exchange(true)) return;
     close_reason_ = std::move(reason);
   }
   published_.notify_all();
+}
+
+absl::Status Session::CloseAt(uint64_t revision, absl::Status reason,
+                              const IsCancelled& is_cancelled) {
+  ASSIGN_OR_RETURN(const Gate::Pass pass, EnterAsWriter(is_cancelled));
+  if (playback_) return absl::AbortedError("expected_revision is set, but the session is playing");
+  RETURN_IF_ERROR(
+      RequestGuard{.expected_revision = revision}.CheckRevision(snapshot()->info.revision()));
+  RefuseChanges(std::move(reason));
+  return absl::OkStatus();
+}
+
+void Session::Close(absl::Status reason) {
+  RefuseChanges(std::move(reason));
   std::thread player;
   {
     const Gate::Pass pass = *writer_.Enter(nullptr);

@@ -14,8 +14,9 @@
 #include "absl/status/statusor.h"
 #include "engine/core/cancellation.h"
 #include "engine/world/world.h"
-#include "server/sessions/gate.h"
+#include "server/guard/memory.h"
 #include "server/sessions/request_guard.h"
+#include "server/sessions/step_times.h"
 #include "server/store/store.h"
 
 namespace sapwood {
@@ -33,7 +34,8 @@ struct Snapshot {
 // What the sessions of a server share. It outlives them.
 struct SessionContext {
   Store& store;
-  Gate& simulation;
+  SimulationGate& simulation;
+  const MemoryGuard& memory;
   Limits limits;
   size_t history_limit = 100;
   int max_playing = 64;
@@ -71,12 +73,15 @@ class Session {
   // Ends the change in progress, stores what was played, and refuses all later changes with
   // `reason`.
   void Close(absl::Status reason);
+  // The same, once the changes before it are done, and only if it is then paused at `revision`.
+  absl::Status CloseAt(uint64_t revision, absl::Status reason, const IsCancelled& is_cancelled);
 
  private:
   using Clock = std::chrono::steady_clock;
   using Write = std::function<absl::StatusOr<Receipt>(const IsCancelled&)>;
 
   absl::Status CheckOpen() const;
+  void RefuseChanges(absl::Status reason);
   absl::StatusOr<Gate::Pass> EnterAsWriter(const IsCancelled& is_cancelled);
   // Runs `write` as the writer, unless `guard` refuses it or shows that it already ran.
   absl::StatusOr<Receipt> Guarded(const RequestGuard& guard, const IsCancelled& is_cancelled,

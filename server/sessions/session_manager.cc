@@ -4,7 +4,9 @@
 #include <utility>
 #include <vector>
 
+#include "absl/cleanup/cleanup.h"
 #include "engine/core/status_macros.h"
+#include "server/log/log.h"
 #include "server/sessions/records.h"
 #include "server/store/digest.h"
 
@@ -13,23 +15,31 @@ namespace sapwood {
 std::string MakeId(const std::string& server_name, const std::string& bytes) {
   constexpr char kDigits[] = "0123456789abcdefghjkmnpqrstvwxyz";  // Crockford's base 32.
   std::string id = server_name + "_";
-  for (const char byte : bytes.substr(0, 12)) id += kDigits[byte & 31];
+  for (const char byte : bytes.substr(0, kIdLetters)) id += kDigits[byte & 31];
   return id;
 }
 
-SessionManager::SessionManager(Options options, Store& store, Gate& simulation)
-    : options_(std::move(options)),
-      context_{store, simulation, options_.limits, options_.history_limit} {}
+SessionManager::SessionManager(Options options, Store& store, SimulationGate& simulation,
+                               const MemoryGuard& memory)
+    : options_(std::move(options)), context_{store,
+                                             simulation,
+                                             memory,
+                                             options_.limits,
+                                             options_.history_limit,
+                                             options_.max_playing} {}
 
 SessionManager::~SessionManager() = default;
 
 absl::StatusOr<v1::Session> SessionManager::Create(
-    const RequestGuard& guard, const std::function<absl::StatusOr<NewSession>()>& make) {
+    const std::string& owner, const RequestGuard& guard,
+    const std::function<absl::StatusOr<NewSession>()>& make) {
   RETURN_IF_ERROR(guard.CheckRequestId());
   // The id follows from the request id, so a retry finds what the first attempt made.
+  // Each owner has request ids of its own.
+  const std::string scope = owner.empty() ? "" : owner + "\n";
   const std::string id =
-      MakeId(options_.server_name,
-             guard.request_id.empty() ? RandomBytes(kSha256Bytes) : Sha256(guard.request_id));
+      MakeId(options_.server_name, guard.request_id.empty() ? RandomBytes(kSha256Bytes)
+                                                            : Sha256(scope + guard.request_id));
   const KeyedMutex::Lock lock(ids_, id);
   const absl::StatusOr<SessionRecord> earlier = context_.store.ReadRecord(id);
   if (earlier.ok()) {
@@ -39,22 +49,38 @@ absl::StatusOr<v1::Session> SessionManager::Create(
   }
   if (!absl::IsNotFound(earlier.status())) return earlier.status();
 
+  const absl::Cleanup done = [this] { --being_created_; };
+  if (++being_created_ + context_.store.session_count() > options_.max_sessions) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the server holds ", options_.max_sessions,
+                     " sessions, which is the most allowed; delete one"));
+  }
   ASSIGN_OR_RETURN(NewSession made, make());
   RETURN_IF_ERROR(CheckSessionName(made.name));
   SessionRecord record;
   record.mutable_session()->set_id(id);
   record.mutable_session()->set_name(made.name);
+  record.mutable_session()->set_owner(owner);
   record.set_family(made.family.empty() ? id : made.family);
   record.set_creation_fingerprint(guard.fingerprint);
   PushHistory(made.world, made.description, options_.history_limit, record);
   const WorldBlobs blobs = made.world.Save();
   RETURN_IF_ERROR(context_.store.Commit({SessionRecord(), record, &blobs}));
+  Log(LogLevel::kInfo, "session_created",
+      {{"session", id}, {"owner", owner}, {"by", made.description}});
   v1::Session info = record.session();
   Admit(std::move(record), std::move(made.world));
   return info;
 }
 
 absl::StatusOr<std::shared_ptr<Session>> SessionManager::Open(const std::string& id) {
+  absl::StatusOr<std::shared_ptr<Session>> session = FindOrLoad(id);
+  if (absl::IsDataLoss(session.status())) context_.store.database().NoteDamage();
+  if (session.ok()) MarkUsed(id);
+  return session;
+}
+
+absl::StatusOr<std::shared_ptr<Session>> SessionManager::FindOrLoad(const std::string& id) {
   if (std::shared_ptr<Session> session = FindResident(id, /*counts_as_use=*/true)) {
     EvictOverBudget();
     return session;
@@ -68,15 +94,90 @@ absl::StatusOr<std::shared_ptr<Session>> SessionManager::Open(const std::string&
   return Admit(std::move(record), std::move(world));
 }
 
-absl::Status SessionManager::Delete(const std::string& id) {
+void SessionManager::MarkUsed(const std::string& id) {
+  constexpr double kHour = 3600;
+  const double period =
+      options_.expire_seconds > 0 ? std::min(kHour, options_.expire_seconds / 10) : kHour;
+  const std::time_t now = std::time(nullptr);
+  {
+    const std::lock_guard lock(mutex_);
+    const auto found = residents_.find(id);
+    if (found == residents_.end() || std::difftime(now, found->second.marked_used) < period) return;
+    found->second.marked_used = now;
+  }
+  context_.store.MarkUsed(id, now);
+}
+
+absl::Status SessionManager::Delete(const std::string& id,
+                                    std::optional<uint64_t> expected_revision,
+                                    const IsCancelled& is_cancelled) {
   const KeyedMutex::Lock lock(ids_, id);
   if (const std::shared_ptr<Session> session = FindResident(id, /*counts_as_use=*/false)) {
-    session->Close(absl::NotFoundError("session " + id + " was deleted"));
+    const absl::Status reason = absl::NotFoundError("session " + id + " was deleted");
+    if (expected_revision)
+      RETURN_IF_ERROR(session->CloseAt(*expected_revision, reason, is_cancelled));
+    session->Close(reason);
     const std::lock_guard residents_lock(mutex_);
     residents_.erase(id);
   }
+  RETURN_IF_ERROR(DeleteStored(id, expected_revision));
+  Log(LogLevel::kInfo, "session_deleted", {{"session", id}});
+  return absl::OkStatus();
+}
+
+absl::Status SessionManager::DeleteStored(const std::string& id,
+                                          std::optional<uint64_t> expected_revision) {
+  const absl::StatusOr<SessionRecord> record = context_.store.ReadRecord(id);
+  if (expected_revision) {
+    RETURN_IF_ERROR(record.status());
+    RETURN_IF_ERROR(RequestGuard{.expected_revision = expected_revision}.CheckRevision(
+        record->session().revision()));
+  }
+  const absl::Status status = record.ok() ? context_.store.Delete(*record) : record.status();
+  return absl::IsDataLoss(status) ? context_.store.DeleteDamaged(id) : status;
+}
+
+absl::Status SessionManager::Expire(const IsCancelled& is_cancelled) {
+  return ForEachSessionId(context_.store.reader(), [&](const std::string& id) {
+    RETURN_IF_ERROR(CheckCancelled(is_cancelled));
+    const KeyedMutex::Lock lock(ids_, id);
+    const absl::Status status = ExpireOne(id);
+    // A damaged session is left for a person to look at.
+    return absl::IsNotFound(status) || absl::IsDataLoss(status) ? absl::OkStatus() : status;
+  });
+}
+
+absl::Status SessionManager::ExpireOne(const std::string& id) {
+  const std::time_t now = std::time(nullptr);
+  // The stored time is in whole seconds, and may be a tenth of the period behind.
+  const auto is_recent = [&](std::time_t use) {
+    return std::difftime(now, use) <= 1.1 * options_.expire_seconds + 1;
+  };
+  ASSIGN_OR_RETURN(const std::time_t last_use, context_.store.LastUse(id));
+  std::shared_ptr<Session> evicted;  // Freed outside the lock.
+  std::unique_lock lock(mutex_);
+  const auto found = residents_.find(id);
+  if (found != residents_.end() && !found->second.IsIdle()) {
+    lock.unlock();
+    MarkUsed(id);  // A long Watch opens it only once.
+    return absl::OkStatus();
+  }
+  if (is_recent(last_use)) return absl::OkStatus();
+  if (found != residents_.end()) {
+    if (is_recent(found->second.marked_used)) return absl::OkStatus();
+    evicted = std::move(residents_.extract(found).mapped().session);
+  }
+  lock.unlock();
+  RETURN_IF_ERROR(DeleteStored(id, std::nullopt));
+  Log(LogLevel::kInfo, "session_expired", {{"session", id}});
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> SessionManager::OwnerOf(const std::string& id) {
+  if (const auto session = FindResident(id, /*counts_as_use=*/false))
+    return session->snapshot()->info.owner();
   ASSIGN_OR_RETURN(const SessionRecord record, context_.store.ReadRecord(id));
-  return context_.store.Delete(record);
+  return record.session().owner();
 }
 
 absl::StatusOr<SessionRecord> SessionManager::Describe(const std::string& id) {
@@ -88,8 +189,9 @@ absl::StatusOr<SessionRecord> SessionManager::Describe(const std::string& id) {
   return record;
 }
 
-absl::StatusOr<Store::Page> SessionManager::List(const std::string& token, size_t size) {
-  ASSIGN_OR_RETURN(Store::Page page, context_.store.List(token, size));
+absl::StatusOr<Store::Page> SessionManager::List(const std::string& token, size_t size,
+                                                 const std::optional<std::string>& owner) {
+  ASSIGN_OR_RETURN(Store::Page page, context_.store.List(token, size, owner));
   for (v1::Session& info : page.sessions) {
     if (const auto session = FindResident(info.id(), /*counts_as_use=*/false)) {
       info = session->snapshot()->info;
@@ -99,9 +201,10 @@ absl::StatusOr<Store::Page> SessionManager::List(const std::string& token, size_
 }
 
 SessionManager::Statistics SessionManager::statistics() const {
-  const int64_t store_bytes = static_cast<int64_t>(context_.store.DiskBytes());
+  const Database::Health store = context_.store.database().health();
   const std::lock_guard lock(mutex_);
-  return {std::ssize(residents_), context_.resident_bytes, context_.playing, store_bytes};
+  return {std::ssize(residents_), context_.resident_bytes, context_.playing,
+          context_.store.session_count(), store};
 }
 
 std::shared_ptr<Session> SessionManager::FindResident(const std::string& id, bool counts_as_use) {
@@ -124,18 +227,20 @@ std::shared_ptr<Session> SessionManager::Admit(SessionRecord record, World world
 }
 
 void SessionManager::EvictOverBudget() {
-  if (context_.resident_bytes <= options_.memory_budget_bytes) return;
+  // Going a tenth below the budget spares the next calls this scan.
+  const int64_t budget = options_.memory_budget_bytes;
+  if (context_.resident_bytes > budget) EvictDownTo(budget / 10 * 9);
+}
+
+void SessionManager::EvictDownTo(int64_t bytes) {
   std::vector<std::shared_ptr<Session>> evicted;  // Freed outside the lock.
   const std::lock_guard lock(mutex_);
   std::vector<decltype(residents_)::iterator> idle;
   for (auto entry = residents_.begin(); entry != residents_.end(); ++entry) {
-    // A new reference can only come from the map, whose lock we hold.
-    if (entry->second.session.use_count() > 1) continue;
-    if (!entry->second.session->snapshot()->info.has_playback()) idle.push_back(entry);
+    if (entry->second.IsIdle()) idle.push_back(entry);
   }
   std::ranges::sort(idle, {}, [](const auto& entry) { return entry->second.last_use; });
-  // Going a tenth below the budget spares the next calls this scan.
-  int64_t excess = context_.resident_bytes - options_.memory_budget_bytes / 10 * 9;
+  int64_t excess = context_.resident_bytes - bytes;
   for (const auto& entry : idle) {
     if (excess <= 0) break;
     excess -= entry->second.session->resident_bytes();

@@ -1,6 +1,7 @@
 // Playing: a thread that steps a session in time with the wall clock.
 #include <algorithm>
 #include <cmath>
+#include <new>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -96,6 +97,7 @@ absl::Status Session::Checkpoint() {
 }
 
 absl::Status Session::PlayFrame(Clock::duration elapsed) {
+  RETURN_IF_ERROR(context_.memory.Check(elapsed));
   Snapshot next = *snapshot();
   const std::chrono::duration<double> seconds = std::min<Clock::duration>(elapsed, kLongestFrame);
   const double days_left = playback_->has_until_age_days()
@@ -138,8 +140,13 @@ void Session::RunPlayer() {
       return;
     }
     const Clock::time_point now = Clock::now();
-    const absl::Status status = PlayFrame(now - std::exchange(last_frame, now));
-    if (!status.ok()) StopPlaying(status).IgnoreError();  // Watchers learn of it by play_error.
+    try {
+      const absl::Status status = PlayFrame(now - std::exchange(last_frame, now));
+      if (!status.ok()) StopPlaying(status).IgnoreError();  // Watchers learn of it by play_error.
+    } catch (const std::bad_alloc&) {
+      history_ends_in_play_ = false;
+      SetPlayback(std::nullopt, "the server ran out of memory");
+    }
   }
 }
 

@@ -13,10 +13,14 @@ constexpr std::chrono::milliseconds kContendedSlice{15};
 // Each slice ends by bringing every plant up to date, which for a large tree takes a tenth of this.
 constexpr std::chrono::milliseconds kProgressInterval{400};
 
+double SecondsSince(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
 }  // namespace
 
 absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::milliseconds longest,
-                          bool show, Gate& gate, const IsCancelled& is_cancelled) {
+                          bool show, SimulationGate& gate, const IsCancelled& is_cancelled) {
   ASSIGN_OR_RETURN(const Gate::Pass pass, gate.Enter(is_cancelled));
   const Nanodays start = world.now();
   const Clock::time_point began = Clock::now();
@@ -28,11 +32,13 @@ absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::millisecon
                Clock::now() - began < (gate.waiting() > 0 ? kContendedSlice : longest);
       },
       show));
+  gate.times.AddGrowth(world, SecondsSince(began),
+                       static_cast<double>(world.now() - start) / kNanodaysPerDay);
   return CheckCancelled(is_cancelled);
 }
 
-absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancelled& is_cancelled,
-                          const ReportProgress& report) {
+absl::Status StepInSlices(World& world, double days, SimulationGate& gate,
+                          const IsCancelled& is_cancelled, const ReportProgress& report) {
   ASSIGN_OR_RETURN(const Nanodays target, world.TimeAfter(days));
   const Nanodays start = world.now();
   Clock::time_point reported = Clock::now();
@@ -48,8 +54,8 @@ absl::Status StepInSlices(World& world, double days, Gate& gate, const IsCancell
   return absl::OkStatus();
 }
 
-absl::Status MoveInSlices(World& world, double seconds, Gate& gate, const IsCancelled& is_cancelled,
-                          const ReportProgress& report) {
+absl::Status MoveInSlices(World& world, double seconds, SimulationGate& gate,
+                          const IsCancelled& is_cancelled, const ReportProgress& report) {
   RETURN_IF_ERROR(world.CheckMove(seconds));
   const int64_t total = std::llround(seconds * 1e9);
   int64_t slice = 50'000'000;  // Grows until one takes a tenth of the interval between reports.
@@ -63,6 +69,7 @@ absl::Status MoveInSlices(World& world, double seconds, Gate& gate, const IsCanc
     const Clock::time_point began = Clock::now();
     slice = std::min(slice, total - done);
     RETURN_IF_ERROR(world.Move(slice));
+    gate.times.AddMotion(SecondsSince(began));
     RETURN_IF_ERROR(CheckCancelled(is_cancelled));
     done += slice;
     if (Clock::now() - began < kProgressInterval / 10) slice *= 2;

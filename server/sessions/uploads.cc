@@ -16,7 +16,7 @@ constexpr size_t kMostUploads = 1000;
 
 }  // namespace
 
-absl::StatusOr<std::string> Uploads::Begin(uint64_t size) {
+absl::StatusOr<std::string> Uploads::Begin(const std::string& caller, uint64_t size) {
   if (size == 0 || size > budget_bytes_) {
     return absl::InvalidArgumentError(
         absl::StrCat("the upload's size is ", size, " bytes; allowed: 1 to ", budget_bytes_));
@@ -29,14 +29,14 @@ absl::StatusOr<std::string> Uploads::Begin(uint64_t size) {
     return absl::ResourceExhaustedError("too many uploads are unfinished; try again later");
   }
   std::string id = MakeId(server_name_, RandomBytes(kSha256Bytes));
-  uploads_[id] = {size, "", Clock::now()};
+  uploads_[id] = {caller, size, "", Clock::now()};
   return id;
 }
 
-absl::StatusOr<uint64_t> Uploads::Append(const std::string& id, uint64_t offset,
-                                         std::string_view data) {
+absl::StatusOr<uint64_t> Uploads::Append(const std::string& caller, const std::string& id,
+                                         uint64_t offset, std::string_view data) {
   const std::lock_guard lock(mutex_);
-  ASSIGN_OR_RETURN(Upload * upload, Find(id));
+  ASSIGN_OR_RETURN(Upload * upload, Find(caller, id));
   const uint64_t held = upload->bytes.size();
   if (offset > held) {
     return absl::InvalidArgumentError(
@@ -51,9 +51,9 @@ absl::StatusOr<uint64_t> Uploads::Append(const std::string& id, uint64_t offset,
   return upload->bytes.size();
 }
 
-absl::StatusOr<std::string> Uploads::Take(const std::string& id) {
+absl::StatusOr<std::string> Uploads::Take(const std::string& caller, const std::string& id) {
   const std::lock_guard lock(mutex_);
-  ASSIGN_OR_RETURN(Upload * upload, Find(id));
+  ASSIGN_OR_RETURN(Upload * upload, Find(caller, id));
   if (upload->bytes.size() < upload->size) {
     return absl::FailedPreconditionError(absl::StrCat("only ", upload->bytes.size(), " of ",
                                                       upload->size, " bytes have been uploaded"));
@@ -61,15 +61,20 @@ absl::StatusOr<std::string> Uploads::Take(const std::string& id) {
   return std::move(uploads_.extract(id).mapped().bytes);
 }
 
-void Uploads::Abandon(const std::string& id) {
+void Uploads::Abandon(const std::string& caller, const std::string& id) {
   const std::lock_guard lock(mutex_);
-  uploads_.erase(id);
+  if (Find(caller, id).ok()) uploads_.erase(id);
 }
 
-absl::StatusOr<Uploads::Upload*> Uploads::Find(const std::string& id) {
+void Uploads::Tidy() {
+  const std::lock_guard lock(mutex_);
+  DropStale();
+}
+
+absl::StatusOr<Uploads::Upload*> Uploads::Find(const std::string& caller, const std::string& id) {
   DropStale();
   const auto found = uploads_.find(id);
-  if (found != uploads_.end()) return &found->second;
+  if (found != uploads_.end() && found->second.caller == caller) return &found->second;
   return absl::NotFoundError("there is no upload " + Quoted(id) + "; send the file again");
 }
 

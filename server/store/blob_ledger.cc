@@ -12,6 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "engine/core/executor.h"
 #include "engine/core/status_macros.h"
+#include "engine/schema/text.h"
 #include "server/store/digest.h"
 #include "server/store/keys.h"
 
@@ -36,7 +37,7 @@ class Ledger {
  public:
   Ledger(rocksdb::DB& database, const std::string& id, const std::string& family,
          rocksdb::WriteBatch& batch)
-      : database_(database), id_(id), family_(family), batch_(batch) {}
+      : reader_{database}, id_(id), family_(family), batch_(batch) {}
 
   void AddManifest(uint64_t revision, const WorldBlobs& blobs) {
     std::vector<const WorldBlobs::value_type*> entries;
@@ -76,7 +77,23 @@ class Ledger {
     return absl::OkStatus();
   }
 
+  // For blobs that are stored already, but perhaps not yet counted.
+  absl::Status AddToCounts() {
+    for (const auto& [digest, change] : changes_) {
+      const std::string key = store_keys::References(family_, digest);
+      ASSIGN_OR_RETURN(const std::optional<std::string> text, reader_.Get(key));
+      int64_t count = 0;
+      if (text && !absl::SimpleAtoi(*text, &count)) return DamagedCount();
+      batch_.Put(key, absl::StrCat(count + change));
+    }
+    return absl::OkStatus();
+  }
+
  private:
+  absl::Status DamagedCount() const {
+    return absl::DataLossError("a reference count of session " + id_ + " is damaged");
+  }
+
   absl::StatusOr<Digests> DigestsOf(uint64_t revision) const {
     Digests digests;
     if (revision == 0) return digests;
@@ -84,18 +101,18 @@ class Ledger {
       for (const auto& entry : new_contents_) digests.insert(digests.end(), entry.first);
       return digests;
     }
-    ASSIGN_OR_RETURN(const Manifest manifest, ReadManifest(database_, id_, revision));
+    ASSIGN_OR_RETURN(const Manifest manifest, ReadManifest(reader_, id_, revision));
     for (const auto& reference : manifest.blobs()) digests.insert(reference.sha256());
     return digests;
   }
 
   absl::Status WriteCount(const std::string& digest, int64_t change) {
     const std::string count_key = store_keys::References(family_, digest);
-    ASSIGN_OR_RETURN(const std::optional<std::string> text, store_keys::Get(database_, count_key));
+    ASSIGN_OR_RETURN(const std::optional<std::string> text, reader_.Get(count_key));
     int64_t count = 0;
     const auto content = new_contents_.find(digest);
     if (text ? !absl::SimpleAtoi(*text, &count) : change > 0 && content == new_contents_.end()) {
-      return absl::DataLossError("a reference count of session " + id_ + " is damaged");
+      return DamagedCount();
     }
     if (count + change <= 0) {
       batch_.Delete(count_key);
@@ -107,7 +124,7 @@ class Ledger {
     return absl::OkStatus();
   }
 
-  rocksdb::DB& database_;
+  const store_keys::Reader reader_;
   const std::string& id_;
   const std::string& family_;
   rocksdb::WriteBatch& batch_;
@@ -118,16 +135,35 @@ class Ledger {
 
 }  // namespace
 
-absl::StatusOr<Manifest> ReadManifest(rocksdb::DB& database, const std::string& id,
+absl::StatusOr<Manifest> ReadManifest(const store_keys::Reader& reader, const std::string& id,
                                       uint64_t revision) {
   Manifest manifest;
   ASSIGN_OR_RETURN(const bool found,
-                   store_keys::GetMessage(database, store_keys::Manifest(id, revision), manifest));
+                   reader.GetMessage(store_keys::Manifest(id, revision), manifest));
   if (!found) {
     return absl::DataLossError(
         absl::StrCat("session ", id, " is damaged: revision ", revision, " is missing"));
   }
   return manifest;
+}
+
+absl::StatusOr<std::string> ReadBlob(const store_keys::Reader& reader, const SessionRecord& record,
+                                     const storage::v1::BlobReference& reference) {
+  absl::StatusOr<std::optional<std::string>> content =
+      reader.Get(store_keys::Blob(record.family(), reference.sha256()));
+  if (!content.ok() && !absl::IsDataLoss(content.status())) return content.status();
+  if (content.ok() && *content && Sha256(**content) == reference.sha256())
+    return **std::move(content);
+  return absl::DataLossError(absl::StrCat(
+      "session ", record.session().id(), " is damaged: its blob ", Quoted(reference.name()),
+      content.ok() && !*content ? " is missing" : " fails its checksum"));
+}
+
+absl::Status StageCounts(rocksdb::DB& database, const SessionRecord& record,
+                         rocksdb::WriteBatch& batch) {
+  Ledger ledger(database, record.session().id(), record.family(), batch);
+  RETURN_IF_ERROR(ledger.CountRuns(PredecessorsOf(record), {}, +1));
+  return ledger.AddToCounts();
 }
 
 absl::Status StageHistory(rocksdb::DB& database, const std::string& id, const std::string& family,

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "server/store/keys.h"
 #include "server/store/store.h"
 
 namespace rocksdb {
@@ -16,12 +17,20 @@ class WriteBatch;
 
 namespace sapwood {
 
-absl::StatusOr<storage::v1::Manifest> ReadManifest(rocksdb::DB& database, const std::string& id,
-                                                   uint64_t revision);
+absl::StatusOr<storage::v1::Manifest> ReadManifest(const store_keys::Reader& reader,
+                                                   const std::string& id, uint64_t revision);
+
+// DataLoss if the blob is missing or fails its checksum.
+absl::StatusOr<std::string> ReadBlob(const store_keys::Reader& reader, const SessionRecord& record,
+                                     const storage::v1::BlobReference& reference);
 
 // Adds to `batch` the manifests, blobs and counts that take a session from `change.before` to
 // `change.after`. The caller holds the family's lock until the batch is written.
 absl::Status StageHistory(rocksdb::DB& database, const std::string& id, const std::string& family,
                           const Store::Change& change, rocksdb::WriteBatch& batch);
+
+// Adds to `batch` the counts of a session whose manifests and blobs are already stored.
+absl::Status StageCounts(rocksdb::DB& database, const SessionRecord& record,
+                         rocksdb::WriteBatch& batch);
 
 }  // namespace sapwood

@@ -2,8 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -14,8 +17,13 @@ class MessageLite;
 }
 namespace rocksdb {
 class DB;
+class Snapshot;
 class Status;
 }  // namespace rocksdb
+
+namespace sapwood::v1 {
+class Session;
+}
 
 namespace sapwood::store_keys {
 
@@ -25,14 +33,20 @@ inline std::string Ordered(uint64_t number) {
 }
 
 inline std::string Record(const std::string& id) { return "session/" + id; }
+// Holds when the session was last opened, in seconds since 1970.
+inline std::string LastUse(const std::string& id) { return "used/" + id; }
 
-inline constexpr char kListPrefix[] = "list/";
-inline std::string ListEntry(uint64_t created_ns, const std::string& id) {
-  return kListPrefix + Ordered(~created_ns) + id;
+inline constexpr char kOwnedPrefix[] = "owned/";
+// Of the list of an owner's sessions, or of all sessions.
+inline std::string ListPrefix(const std::optional<std::string>& owner) {
+  return owner ? kOwnedPrefix + *owner + "/" : "list/";
 }
+// The entries of the lists that a session is in. Each holds its id.
+std::vector<std::string> ListEntries(const v1::Session& session);
 
+inline std::string ManifestPrefix(const std::string& id) { return "manifest/" + id + "/"; }
 inline std::string Manifest(const std::string& id, uint64_t revision) {
-  return "manifest/" + id + "/" + Ordered(revision);
+  return ManifestPrefix(id) + Ordered(revision);
 }
 inline std::string Blob(const std::string& family, const std::string& sha256) {
   return "blob/" + family + "/" + sha256;
@@ -44,17 +58,28 @@ inline std::string References(const std::string& family, const std::string& sha2
 inline std::string ReceiptOf(const std::string& id, const std::string& request_id) {
   return "receipt/" + id + "/" + request_id;
 }
+inline std::string SerialPrefix(const std::string& id) { return "serial/" + id + "/"; }
 // Holds the request id of a session's receipt with this serial number.
 inline std::string ReceiptSerial(const std::string& id, uint64_t serial) {
-  return "serial/" + id + "/" + Ordered(serial);
+  return SerialPrefix(id) + Ordered(serial);
 }
 
 absl::Status FromRocksDb(const rocksdb::Status& status);
 
-// Empty if the key is absent.
-absl::StatusOr<std::optional<std::string>> Get(rocksdb::DB& database, const std::string& key);
-// Whether the key was present.
-absl::StatusOr<bool> GetMessage(rocksdb::DB& database, const std::string& key,
-                                google::protobuf::MessageLite& message);
+// The database as it is now, or as it was at a snapshot.
+struct Reader {
+  using Visit = std::function<absl::Status(const std::string& key, std::string_view value)>;
+
+  // Empty if the key is absent.
+  absl::StatusOr<std::optional<std::string>> Get(const std::string& key) const;
+  // Whether the key was present.
+  absl::StatusOr<bool> GetMessage(const std::string& key,
+                                  google::protobuf::MessageLite& message) const;
+  // Visits, in order, the keys that begin with `prefix`.
+  absl::Status Scan(const std::string& prefix, const Visit& visit) const;
+
+  rocksdb::DB& database;
+  const rocksdb::Snapshot* snapshot = nullptr;
+};
 
 }  // namespace sapwood::store_keys

@@ -5,7 +5,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/core/status_macros.h"
 #include "sapwood/storage/v1/session.pb.h"
+#include "sapwood/storage/v1/world.pb.h"
+#include "server/guard/message_size.h"
 #include "server/store/digest.h"
 
 namespace sapwood {
@@ -13,6 +16,26 @@ namespace {
 
 constexpr std::string_view kMagic = "sapwood-session ";
 constexpr int kFormat = 1;
+
+// Several times what the bytes of any true session come to.
+MessageBudget BudgetFor(std::string_view bytes) {
+  return {.most_bytes = (64 << 20) + 4 * std::ssize(bytes)};
+}
+
+// The engine parses blobs on trust. These come from a user.
+absl::Status CheckBlob(const storage::v1::NamedBlob& blob) {
+  static const std::map<std::string, const google::protobuf::Descriptor*> types = {
+      {"world", storage::v1::WorldBlob::descriptor()},
+      {"species", storage::v1::SpeciesBlob::descriptor()},
+      {"plant", storage::v1::PlantBlob::descriptor()},
+      {"obstacles", storage::v1::ObstaclesBlob::descriptor()},
+      {"soil", storage::v1::SoilBlob::descriptor()},
+      {"weather", storage::v1::WeatherBlob::descriptor()}};
+  const auto type = types.find(blob.name().substr(0, blob.name().find('/')));
+  if (type == types.end()) return absl::OkStatus();
+  return CheckWithin(BudgetFor(blob.content()), "a part of the session file", blob.content(),
+                     *type->second);
+}
 
 }  // namespace
 
@@ -50,9 +73,10 @@ absl::StatusOr<SavedSession> DecodeSessionFile(std::string_view bytes) {
   body.remove_prefix(body.find('\n') + 1);
 
   storage::v1::SessionFile file;
-  if (!file.ParseFromArray(body.data(), static_cast<int>(body.size()))) return damaged;
+  RETURN_IF_ERROR(ParseWithin(BudgetFor(body), "the session file", body, file));
   SavedSession session{file.name(), {}};
   for (storage::v1::NamedBlob& blob : *file.mutable_blobs()) {
+    RETURN_IF_ERROR(CheckBlob(blob));
     session.blobs[blob.name()] = std::move(*blob.mutable_content());
   }
   return session;

@@ -1,61 +1,24 @@
 #include "server/store/store.h"
 
 #include <rocksdb/db.h>
-#include <rocksdb/filter_policy.h>
-#include <rocksdb/table.h>
 #include <rocksdb/write_batch.h>
 
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/text.h"
 #include "server/store/blob_ledger.h"
-#include "server/store/digest.h"
-#include "server/store/keys.h"
 
 namespace sapwood {
 namespace {
 
-using store_keys::FromRocksDb;
+using store_keys::Reader;
 
-rocksdb::Options DatabaseOptions() {
-  rocksdb::Options options;
-  options.create_if_missing = true;
-  options.compression = rocksdb::kLZ4Compression;
-  // Large values stay out of the tables, so that compaction does not copy them again and again.
-  options.enable_blob_files = true;
-  options.min_blob_size = 16 << 10;
-  options.blob_compression_type = rocksdb::kLZ4Compression;
-  options.enable_blob_garbage_collection = true;
-  options.blob_garbage_collection_force_threshold = 0.5;
-  options.write_buffer_size = 32 << 20;
-  options.allow_fallocate = false;  // A store of one small plant should not take 40 MB.
-  options.max_open_files = 512;
-  options.max_file_opening_threads = 1;
-  options.keep_log_file_num = 2;
-  options.info_log_level = rocksdb::WARN_LEVEL;
-  options.stats_dump_period_sec = 0;
-  rocksdb::BlockBasedTableOptions table;
-  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));  // Most count lookups miss.
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
-  return options;
-}
-
-std::string ListKey(const v1::Session& session) {
-  const auto& time = session.create_time();
-  return store_keys::ListEntry(time.seconds() * 1'000'000'000 + time.nanos(), session.id());
-}
-
-absl::Status WriteSynced(rocksdb::DB& database, rocksdb::WriteBatch& batch) {
-  rocksdb::WriteOptions options;
-  options.sync = true;
-  return FromRocksDb(database.Write(options, &batch));
-}
-
-absl::Status DropReceipt(rocksdb::DB& database, const std::string& id, uint64_t serial,
+absl::Status DropReceipt(const Reader& reader, const std::string& id, uint64_t serial,
                          rocksdb::WriteBatch& batch) {
   const std::string key = store_keys::ReceiptSerial(id, serial);
-  ASSIGN_OR_RETURN(const std::optional<std::string> request_id, store_keys::Get(database, key));
+  ASSIGN_OR_RETURN(const std::optional<std::string> request_id, reader.Get(key));
   if (request_id) batch.Delete(store_keys::ReceiptOf(id, *request_id));
   batch.Delete(key);
   return absl::OkStatus();
@@ -63,71 +26,125 @@ absl::Status DropReceipt(rocksdb::DB& database, const std::string& id, uint64_t 
 
 }  // namespace
 
-Store::Store(std::unique_ptr<rocksdb::DB> database) : database_(std::move(database)) {}
-Store::~Store() = default;
-
-absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::filesystem::path& path) {
-  rocksdb::DB* database = nullptr;
-  RETURN_IF_ERROR(FromRocksDb(rocksdb::DB::Open(DatabaseOptions(), path, &database)));
-  return std::unique_ptr<Store>(new Store(std::unique_ptr<rocksdb::DB>(database)));
+absl::Status NoSuchSession(const std::string& id) {
+  return absl::NotFoundError("there is no session " + Quoted(id));
 }
 
-absl::Status Store::Commit(const Change& change) {
-  const std::string& id = change.after.session().id();
-  rocksdb::WriteBatch batch;
-  batch.Put(store_keys::Record(id), change.after.SerializeAsString());
-  if (!change.before.has_session()) batch.Put(ListKey(change.after.session()), id);
-  if (!change.request_id.empty()) {
-    const uint64_t serial = change.after.receipt_count();
-    if (serial > kReceiptsKept) {
-      RETURN_IF_ERROR(DropReceipt(*database_, id, serial - kReceiptsKept, batch));
-    }
-    batch.Put(store_keys::ReceiptOf(id, change.request_id), change.receipt->SerializeAsString());
-    batch.Put(store_keys::ReceiptSerial(id, serial), change.request_id);
-  }
-  const KeyedMutex::Lock lock(families_, change.after.family());
-  RETURN_IF_ERROR(StageHistory(*database_, id, change.after.family(), change, batch));
-  return WriteSynced(*database_, batch);
-}
-
-absl::Status Store::Delete(const SessionRecord& record) {
-  const std::string& id = record.session().id();
-  rocksdb::WriteBatch batch;
-  batch.Delete(store_keys::Record(id));
-  batch.Delete(ListKey(record.session()));
-  for (uint64_t i = 0; i < std::min(record.receipt_count(), kReceiptsKept); ++i) {
-    RETURN_IF_ERROR(DropReceipt(*database_, id, record.receipt_count() - i, batch));
-  }
-  const KeyedMutex::Lock lock(families_, record.family());
-  const SessionRecord nothing;
-  RETURN_IF_ERROR(StageHistory(*database_, id, record.family(), {record, nothing}, batch));
-  return WriteSynced(*database_, batch);
-}
-
-absl::StatusOr<SessionRecord> Store::ReadRecord(const std::string& id) const {
+absl::StatusOr<SessionRecord> ReadSessionRecord(const Reader& reader, const std::string& id) {
   SessionRecord record;
-  ASSIGN_OR_RETURN(const bool found,
-                   store_keys::GetMessage(*database_, store_keys::Record(id), record));
-  if (!found) return absl::NotFoundError("there is no session " + Quoted(id));
+  ASSIGN_OR_RETURN(const bool found, reader.GetMessage(store_keys::Record(id), record));
+  if (!found) return NoSuchSession(id);
   if (record.history().empty()) {
     return absl::DataLossError("session " + id + " is damaged: it has no revision");
   }
   return record;
 }
 
-absl::StatusOr<WorldBlobs> Store::ReadBlobs(const SessionRecord& record, uint64_t revision) const {
+absl::Status ForEachSessionId(const Reader& reader,
+                              const std::function<absl::Status(const std::string&)>& visit) {
+  return reader.Scan(
+      store_keys::ListPrefix(std::nullopt),
+      [&](const std::string&, std::string_view id) { return visit(std::string(id)); });
+}
+
+absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::filesystem::path& path,
+                                                   int64_t reserve_bytes) {
+  ASSIGN_OR_RETURN(auto database, Database::Open(path, reserve_bytes));
+  std::unique_ptr<Store> store(new Store(std::move(database)));
+  const absl::Status counted = ForEachSessionId(store->reader(), [&](const std::string&) {
+    ++store->session_count_;
+    return absl::OkStatus();
+  });
+  if (!counted.ok()) store->database_->NoteDamage();  // Sessions still open by their ids.
+  return store;
+}
+
+absl::Status Store::Commit(const Change& change) {
+  const std::string& id = change.after.session().id();
+  const bool is_new = !change.before.has_session();
+  rocksdb::WriteBatch batch;
+  batch.Put(store_keys::Record(id), change.after.SerializeAsString());
+  if (is_new) {
+    for (const std::string& key : store_keys::ListEntries(change.after.session()))
+      batch.Put(key, id);
+  }
+  if (!change.request_id.empty()) {
+    const uint64_t serial = change.after.receipt_count();
+    if (serial > kReceiptsKept) {
+      RETURN_IF_ERROR(DropReceipt(reader(), id, serial - kReceiptsKept, batch));
+    }
+    batch.Put(store_keys::ReceiptOf(id, change.request_id), change.receipt->SerializeAsString());
+    batch.Put(store_keys::ReceiptSerial(id, serial), change.request_id);
+  }
+  const KeyedMutex::Lock lock(families_, change.after.family());
+  RETURN_IF_ERROR(StageHistory(database_->rocks(), id, change.after.family(), change, batch));
+  RETURN_IF_ERROR(database_->Write(batch));
+  if (is_new) ++session_count_;
+  return absl::OkStatus();
+}
+
+absl::Status Store::Delete(const SessionRecord& record) {
   const std::string& id = record.session().id();
-  ASSIGN_OR_RETURN(const storage::v1::Manifest manifest, ReadManifest(*database_, id, revision));
+  rocksdb::WriteBatch batch;
+  batch.Delete(store_keys::Record(id));
+  batch.Delete(store_keys::LastUse(id));
+  for (const std::string& key : store_keys::ListEntries(record.session())) batch.Delete(key);
+  for (uint64_t i = 0; i < std::min(record.receipt_count(), kReceiptsKept); ++i) {
+    RETURN_IF_ERROR(DropReceipt(reader(), id, record.receipt_count() - i, batch));
+  }
+  const KeyedMutex::Lock lock(families_, record.family());
+  const SessionRecord nothing;
+  RETURN_IF_ERROR(StageHistory(database_->rocks(), id, record.family(), {record, nothing}, batch));
+  RETURN_IF_ERROR(database_->WriteDeletion(batch, store_keys::Blob(record.family(), "")));
+  --session_count_;
+  return absl::OkStatus();
+}
+
+absl::Status Store::DeleteDamaged(const std::string& id) {
+  rocksdb::WriteBatch batch;
+  batch.Delete(store_keys::Record(id));
+  batch.Delete(store_keys::LastUse(id));
+  for (const std::string& prefix : {store_keys::ManifestPrefix(id), store_keys::ReceiptOf(id, ""),
+                                    store_keys::SerialPrefix(id)}) {
+    batch.DeleteRange(prefix, prefix.substr(0, prefix.size() - 1) + "0");  // "0" follows "/".
+  }
+  const auto unlist = [&](const std::string& key, std::string_view listed) {
+    if (listed == id) batch.Delete(key);
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(reader().Scan(store_keys::ListPrefix(std::nullopt), unlist));
+  RETURN_IF_ERROR(reader().Scan(store_keys::kOwnedPrefix, unlist));
+  RETURN_IF_ERROR(database_->WriteDeletion(batch, store_keys::ManifestPrefix(id)));
+  --session_count_;
+  return absl::OkStatus();
+}
+
+void Store::MarkUsed(const std::string& id, std::time_t now) {
+  if (!database_->health().writable) return;
+  rocksdb::WriteOptions options;
+  options.no_slowdown = true;  // A read waits for no write.
+  database_->rocks()
+      .Put(options, store_keys::LastUse(id), absl::StrCat(now))
+      .PermitUncheckedError();
+}
+
+absl::StatusOr<std::time_t> Store::LastUse(const std::string& id) const {
+  ASSIGN_OR_RETURN(const SessionRecord record, ReadRecord(id));
+  ASSIGN_OR_RETURN(const std::optional<std::string> text, reader().Get(store_keys::LastUse(id)));
+  std::time_t marked = 0;
+  if (text && !absl::SimpleAtoi(*text, &marked)) marked = 0;
+  return std::max<std::time_t>(marked, record.session().update_time().seconds());
+}
+
+absl::StatusOr<SessionRecord> Store::ReadRecord(const std::string& id) const {
+  return ReadSessionRecord(reader(), id);
+}
+
+absl::StatusOr<WorldBlobs> Store::ReadBlobs(const SessionRecord& record, uint64_t revision) const {
+  ASSIGN_OR_RETURN(const auto manifest, ReadManifest(reader(), record.session().id(), revision));
   WorldBlobs blobs;
   for (const storage::v1::BlobReference& reference : manifest.blobs()) {
-    const std::string key = store_keys::Blob(record.family(), reference.sha256());
-    ASSIGN_OR_RETURN(std::optional<std::string> content, store_keys::Get(*database_, key));
-    if (!content || Sha256(*content) != reference.sha256()) {
-      return absl::DataLossError(absl::StrCat("session ", id, " is damaged: its blob ",
-                                              Quoted(reference.name()),
-                                              content ? " fails its checksum" : " is missing"));
-    }
-    blobs[reference.name()] = *std::move(content);
+    ASSIGN_OR_RETURN(blobs[reference.name()], ReadBlob(reader(), record, reference));
   }
   return blobs;
 }
@@ -135,20 +152,21 @@ absl::StatusOr<WorldBlobs> Store::ReadBlobs(const SessionRecord& record, uint64_
 absl::StatusOr<std::optional<Receipt>> Store::FindReceipt(const std::string& id,
                                                           const std::string& request_id) const {
   Receipt receipt;
-  const std::string key = store_keys::ReceiptOf(id, request_id);
-  ASSIGN_OR_RETURN(const bool found, store_keys::GetMessage(*database_, key, receipt));
+  ASSIGN_OR_RETURN(const bool found,
+                   reader().GetMessage(store_keys::ReceiptOf(id, request_id), receipt));
   if (!found) return std::nullopt;
   return receipt;
 }
 
-absl::StatusOr<Store::Page> Store::List(const std::string& token, size_t size) const {
-  const std::string prefix = store_keys::kListPrefix;
+absl::StatusOr<Store::Page> Store::List(const std::string& token, size_t size,
+                                        const std::optional<std::string>& owner) const {
+  const std::string prefix = store_keys::ListPrefix(owner);
   if (!token.empty() && (token.size() <= 16 || token.find_first_not_of("0123456789abcdef") < 16)) {
     return absl::InvalidArgumentError("page_token " + Quoted(token) +
                                       " is not a next_page_token of ListSessions");
   }
   Page page;
-  const std::unique_ptr<rocksdb::Iterator> entry(database_->NewIterator({}));
+  const std::unique_ptr<rocksdb::Iterator> entry(database_->rocks().NewIterator({}));
   for (entry->Seek(prefix + token); entry->Valid() && entry->key().starts_with(prefix);
        entry->Next()) {
     if (page.sessions.size() == size) {
@@ -163,16 +181,8 @@ absl::StatusOr<Store::Page> Store::List(const std::string& token, size_t size) c
       page.sessions.emplace_back().set_id(id);  // Opening it tells what is wrong.
     }
   }
-  RETURN_IF_ERROR(FromRocksDb(entry->status()));
+  RETURN_IF_ERROR(store_keys::FromRocksDb(entry->status()));
   return page;
-}
-
-uint64_t Store::DiskBytes() const {
-  uint64_t tables = 0;
-  uint64_t blobs = 0;
-  database_->GetIntProperty(rocksdb::DB::Properties::kTotalSstFilesSize, &tables);
-  database_->GetIntProperty(rocksdb::DB::Properties::kTotalBlobFileSize, &blobs);
-  return tables + blobs;
 }
 
 }  // namespace sapwood

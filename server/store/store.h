@@ -1,7 +1,9 @@
 // Sessions on disk, in RocksDB. docs/storage.md describes the keys.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
+#include <ctime>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -12,11 +14,9 @@
 #include "absl/status/statusor.h"
 #include "engine/world/world.h"
 #include "sapwood/storage/v1/session.pb.h"
+#include "server/store/database.h"
 #include "server/store/keyed_mutex.h"
-
-namespace rocksdb {
-class DB;
-}
+#include "server/store/keys.h"
 
 namespace sapwood {
 
@@ -25,6 +25,15 @@ using storage::v1::SessionRecord;
 
 // A retry is recognised while fewer than this many later changes of its session had a request id.
 inline constexpr uint64_t kReceiptsKept = 1000;
+
+// The same error for a session that does not exist and for one that the caller may not see.
+absl::Status NoSuchSession(const std::string& id);
+
+// NotFound if there is no such session.
+absl::StatusOr<SessionRecord> ReadSessionRecord(const store_keys::Reader& reader,
+                                                const std::string& id);
+absl::Status ForEachSessionId(const store_keys::Reader& reader,
+                              const std::function<absl::Status(const std::string&)>& visit);
 
 // Thread-safe, except that the caller must not overlap writes to one session. Each write is one
 // synced batch: it survives a crash whole, or not at all.
@@ -47,12 +56,20 @@ class Store {
     std::string next_token;             // Empty on the last page.
   };
 
-  static absl::StatusOr<std::unique_ptr<Store>> Open(const std::filesystem::path& path);
-  ~Store();
+  static absl::StatusOr<std::unique_ptr<Store>> Open(const std::filesystem::path& path,
+                                                     int64_t reserve_bytes = 0);
 
   absl::Status Commit(const Change& change);
   // Also frees the blobs that no other session uses.
   absl::Status Delete(const SessionRecord& record);
+  // For a session whose record or manifests cannot be read. Its blobs stay, since a fork may use
+  // them.
+  absl::Status DeleteDamaged(const std::string& id);
+
+  // Notes that the session was used. A crash may forget it.
+  void MarkUsed(const std::string& id, std::time_t now);
+  // When it was last changed or marked as used.
+  absl::StatusOr<std::time_t> LastUse(const std::string& id) const;
 
   // NotFound if there is no such session.
   absl::StatusOr<SessionRecord> ReadRecord(const std::string& id) const;
@@ -60,15 +77,19 @@ class Store {
   absl::StatusOr<WorldBlobs> ReadBlobs(const SessionRecord& record, uint64_t revision) const;
   absl::StatusOr<std::optional<Receipt>> FindReceipt(const std::string& id,
                                                      const std::string& request_id) const;
-  absl::StatusOr<Page> List(const std::string& token, size_t size) const;
+  // The sessions of `owner`, or everyone's.
+  absl::StatusOr<Page> List(const std::string& token, size_t size,
+                            const std::optional<std::string>& owner = std::nullopt) const;
 
-  // Tables and blob files, without the write-ahead log.
-  uint64_t DiskBytes() const;
+  int64_t session_count() const { return session_count_; }
+  Database& database() const { return *database_; }
+  store_keys::Reader reader() const { return {database_->rocks()}; }
 
  private:
-  explicit Store(std::unique_ptr<rocksdb::DB> database);
+  explicit Store(std::unique_ptr<Database> database) : database_(std::move(database)) {}
 
-  const std::unique_ptr<rocksdb::DB> database_;
+  const std::unique_ptr<Database> database_;
+  std::atomic<int64_t> session_count_ = 0;
   // Held while a family's reference counts are read and written. Other families write at the same
   // time, and RocksDB syncs them together.
   KeyedMutex families_;

@@ -3,10 +3,12 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
 
+#include <algorithm>
 #include <chrono>
 #include <optional>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 
@@ -97,6 +99,13 @@ GrpcWebCall::GrpcWebCall(const std::shared_ptr<grpc::Channel>& channel, const st
     if (const auto timeout = ParseTimeout(header->second)) {
       state.context.set_deadline(std::chrono::system_clock::now() +
                                  std::chrono::duration_cast<std::chrono::nanoseconds>(*timeout));
+    }
+  }
+  for (const char* name : {"authorization", "sapwood-servers"}) {
+    const auto header = headers.find(name);
+    // gRPC aborts the process on a value that is not printable.
+    if (header != headers.end() && std::ranges::all_of(header->second, absl::ascii_isprint)) {
+      state.context.AddMetadata(name, header->second);
     }
   }
   state.stream = grpc::GenericStub(channel).PrepareCall(&state.context, path, &state.queue);

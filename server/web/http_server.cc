@@ -5,10 +5,12 @@
 #include <atomic>
 #include <thread>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "server/address.h"
+#include "server/web/connection_threads.h"
 #include "server/web/grpc_web.h"
 #include "server/web/origin_policy.h"
 #include "server/web/viewer_files.h"
@@ -40,42 +42,51 @@ class Server final : public HttpServer {
         policy_{!IsLoopbackHost(address_.host) && options.allowed_hosts.empty(),
                 options.allowed_hosts, options.allowed_origins},
         backend_(std::move(backend)),
-        most_request_bytes_((options.max_request_mb << 20) + 5) {
-    http_.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
+        most_request_bytes_((options.max_request_mb << 20) + 5),
+        is_secure_(!options.tls_certificate.empty()),
+        http_(is_secure_ ? std::make_unique<httplib::SSLServer>(options.tls_certificate.c_str(),
+                                                                options.tls_key.c_str())
+                         : std::make_unique<httplib::Server>()) {
+    http_->new_task_queue = [] { return new ConnectionThreads(kThreads); };
+    if (is_secure_)
+      SSL_CTX_set_min_proto_version(static_cast<httplib::SSLServer&>(*http_).ssl_context(),
+                                    TLS1_2_VERSION);
     // Not the default SO_REUSEPORT, with which a second server would silently share the port.
-    http_.set_socket_options([](socket_t socket) {
+    http_->set_socket_options([](socket_t socket) {
       const int yes = 1;
       setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof(yes));
     });
-    http_.set_tcp_nodelay(true);
-    http_.set_keep_alive_max_count(1000);
-    http_.set_keep_alive_timeout(1);  // An idle connection holds up a stop for this long.
-    http_.set_payload_max_length(most_request_bytes_);
+    http_->set_tcp_nodelay(true);
+    http_->set_keep_alive_max_count(1000);
+    http_->set_keep_alive_timeout(1);  // An idle connection holds up a stop for this long.
+    http_->set_payload_max_length(most_request_bytes_);
     AddRoutes();
   }
 
   ~Server() override {
     if (!listener_.joinable()) return;
-    http_.stop();
+    http_->stop();
     listener_.join();
   }
 
   absl::Status Listen() {
-    const int port = address_.port == 0 ? http_.bind_to_any_port(address_.host)
-                     : http_.bind_to_port(address_.host, address_.port) ? address_.port
-                                                                        : -1;
+    const int port = address_.port == 0 ? http_->bind_to_any_port(address_.host)
+                     : http_->bind_to_port(address_.host, address_.port) ? address_.port
+                                                                         : -1;
     if (port < 0) {
       return absl::UnavailableError("cannot listen on " + address_.ToString() +
                                     ": it is in use or not allowed; pick another with --http");
     }
     address_.port = port;
-    listener_ = std::thread([this] { http_.listen_after_bind(); });
+    listener_ = std::thread([this] { http_->listen_after_bind(); });
     // Until it runs, stop() would do nothing.
-    while (!http_.is_running()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    while (!http_->is_running()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
     return absl::OkStatus();
   }
 
-  std::string url() const override { return "http://" + address_.ToString() + "/"; }
+  std::string url() const override {
+    return (is_secure_ ? "https://" : "http://") + address_.ToString() + "/";
+  }
 
  private:
   void AddRoutes() {
@@ -85,16 +96,21 @@ class Server final : public HttpServer {
       };
     };
     // httplib matches paths with std::regex, whose recursion a long path could overflow.
-    http_.set_pre_routing_handler([](const Request& request, Response& response) {
+    http_->set_pre_routing_handler([](const Request& request, Response& response) {
       if (request.path.size() <= 256) return Routing::Unhandled;
       Reply(response, 414, "The path is too long.");
       return Routing::Handled;
     });
-    http_.Get(".*", route(&Server::ServeGet));
-    http_.Options(".*", route(&Server::ServePreflight));
-    http_.Post(".*",
-               [this](const Request& request, Response& response,
-                      const httplib::ContentReader& read) { ServePost(request, response, read); });
+    // A probe names the server by whatever address it has.
+    http_->Get("/livez", [](const Request&, Response& response) { Reply(response, 200, "ok"); });
+    http_->Get("/(healthz|readyz)", [this](const Request&, Response& response) {
+      backend_.is_ready() ? Reply(response, 200, "ok") : Reply(response, 503, "stopping");
+    });
+    http_->Get(".*", route(&Server::ServeGet));
+    http_->Options(".*", route(&Server::ServePreflight));
+    http_->Post(".*",
+                [this](const Request& request, Response& response,
+                       const httplib::ContentReader& read) { ServePost(request, response, read); });
   }
 
   bool Admit(const Request& request, Response& response) const {
@@ -117,16 +133,14 @@ class Server final : public HttpServer {
   void ServePreflight(const Request&, Response& response) {
     response.status = 204;
     response.set_header("Access-Control-Allow-Methods", "POST");
-    response.set_header("Access-Control-Allow-Headers",
-                        "authorization, content-type, grpc-timeout, sapwood-session, x-grpc-web, "
-                        "x-user-agent");
+    response.set_header(
+        "Access-Control-Allow-Headers",
+        "authorization, content-type, grpc-timeout, sapwood-request, sapwood-session, x-grpc-web, "
+        "x-user-agent");
     response.set_header("Access-Control-Max-Age", "7200");
   }
 
   void ServeGet(const Request& request, Response& response) {
-    if (request.path == "/healthz") {
-      return backend_.is_healthy() ? Reply(response, 200, "ok") : Reply(response, 503, "stopping");
-    }
     if (request.path == "/metrics") {
       return SendUncompressed(response, "text/plain; version=0.0.4", backend_.scrape_metrics());
     }
@@ -162,23 +176,46 @@ class Server final : public HttpServer {
     const bool is_grpc_web = type == kGrpcWebType || type == "application/grpc-web";
     // A refused body is read too, and dropped: left in the socket, it would pass for a request.
     const bool admitted = Admit(request, response);
-    std::string body;
-    const auto receive = [&](const char* data, size_t size) {
-      if (admitted && is_grpc_web) body.append(data, size);
-      return body.size() <= most_request_bytes_;
-    };
     const int refusal = response.status;
-    const bool whole = request.is_multipart_form_data()
-                           ? read([](const httplib::MultipartFormData&) { return true; }, receive)
-                           : read(receive);
+    absl::Status status = admitted && is_grpc_web
+                              ? backend_.authenticate(request.get_header_value("Authorization"))
+                              : absl::CancelledError();
+    std::string body;
+    const absl::Cleanup release = [&] { arriving_bytes_ -= body.size(); };
+    status.Update(ReadBody(request, read, status.ok() ? &body : nullptr));
     response.status = admitted ? 200 : refusal;
     if (!admitted) return;
     if (!is_grpc_web) return Reply(response, 415, absl::StrCat("Send ", kGrpcWebType, "."));
-    const absl::Status status =
-        whole ? StartCall(request, body, response)
-              : absl::ResourceExhaustedError(absl::StrCat(
-                    "the request is cut short or larger than ", most_request_bytes_ >> 20, " MiB"));
+    if (status.ok()) status = StartCall(request, body, response);
     if (!status.ok()) response.set_content(TrailerFrame(status), kGrpcWebType);
+  }
+
+  // Drops it if `body` is null. Otherwise, all that `body` holds is added to arriving_bytes_.
+  absl::Status ReadBody(const Request& request, const httplib::ContentReader& read,
+                        std::string* body) {
+    constexpr size_t kLargeBodiesAtOnce = 4;
+    constexpr size_t kSmallBodyBytes = 64 << 10;
+    size_t total = 0;
+    bool crowded = false;
+    const auto receive = [&](const char* data, size_t size) {
+      total += size;
+      crowded |=
+          total > kSmallBodyBytes && arriving_bytes_ > kLargeBodiesAtOnce * most_request_bytes_;
+      if (body != nullptr && !crowded) {
+        body->append(data, size);
+        arriving_bytes_ += size;
+      }
+      return total <= most_request_bytes_;
+    };
+    const bool whole = request.is_multipart_form_data()
+                           ? read([](const httplib::MultipartFormData&) { return true; }, receive)
+                           : read(receive);
+    if (!whole) {
+      return absl::ResourceExhaustedError(absl::StrCat("the request is cut short or larger than ",
+                                                       most_request_bytes_ >> 20, " MiB"));
+    }
+    return crowded ? absl::ResourceExhaustedError("too many large requests are arriving; try again")
+                   : absl::OkStatus();
   }
 
   absl::Status StartCall(const Request& request, const std::string& body, Response& response) {
@@ -216,7 +253,9 @@ class Server final : public HttpServer {
   const size_t most_request_bytes_;
   const std::map<std::string, StaticFile> files_ = LoadViewerFiles();
   std::atomic<int> calls_ = 0;
-  httplib::Server http_;
+  std::atomic<size_t> arriving_bytes_ = 0;  // Of all the bodies being read.
+  const bool is_secure_;
+  const std::unique_ptr<httplib::Server> http_;
   std::thread listener_;
 };
 

@@ -1,4 +1,4 @@
-// The HTTP port: the viewer, gRPC-Web, /metrics and /healthz.
+// The HTTP port: the viewer, gRPC-Web, /metrics and the probes.
 #pragma once
 
 #include <functional>
@@ -19,7 +19,9 @@ class HttpServer {
   struct Backend {
     std::shared_ptr<grpc::Channel> channel;
     std::function<std::string()> scrape_metrics;
-    std::function<bool()> is_healthy;
+    std::function<bool()> is_ready;
+    // Takes the Authorization header.
+    std::function<absl::Status(const std::string&)> authenticate;
   };
 
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const ServerOptions& options,
