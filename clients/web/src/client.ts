@@ -1,5 +1,5 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
-import { type CallOptions, type Client, createClient, type Interceptor } from "@connectrpc/connect";
+import { type CallOptions, type Client, Code, ConnectError, createClient, type Interceptor } from "@connectrpc/connect";
 import { createGrpcWebTransport } from "@connectrpc/connect-web";
 import {
   type Progress,
@@ -12,15 +12,32 @@ import {
 export type Sapwood = Client<typeof SimulationService>;
 
 export interface ConnectOptions {
+  /** For a server that runs with `--tokens`. A function is asked before each call. */
+  token?: string | (() => string);
   interceptors?: Interceptor[];
 }
 
-/** A proxy in front of several servers routes by this header. */
-const addRoutingHeader: Interceptor = (next) => async (request) => {
+function addToken(source: ConnectOptions["token"]): Interceptor {
+  return (next) => (request) => {
+    const token = (typeof source === "function" ? source() : source)?.trim();
+    // The error of Headers.set would quote it.
+    if (token && !/^[!-~]+$/.test(token)) {
+      throw new ConnectError("a token is printable ASCII, without spaces", Code.Unauthenticated);
+    }
+    if (token) request.header.set("authorization", `Bearer ${token}`);
+    return next(request);
+  };
+}
+
+/** A proxy in front of several servers routes by these headers. */
+const addRoutingHeaders: Interceptor = (next) => async (request) => {
   const route = (message: object) => {
-    const { sessionId, uploadId } = message as { sessionId?: string; uploadId?: string };
-    const id = sessionId ?? uploadId ?? "";
-    if (/^[\w-]{1,100}$/.test(id)) request.header.set("sapwood-session", id);
+    const { sessionId, uploadId, pageToken, requestId } = message as Record<string, string | undefined>;
+    const id = sessionId ?? uploadId ?? pageToken ?? "";
+    if (/^[\w-]{1,256}$/.test(id)) request.header.set("sapwood-session", id);
+    if (!requestId) return;
+    const bytes = new TextEncoder().encode(requestId).subarray(0, 128);
+    request.header.set("sapwood-request", Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(""));
   };
   if (!request.stream) {
     route(request.message);
@@ -36,9 +53,9 @@ const addRoutingHeader: Interceptor = (next) => async (request) => {
   return next({ ...request, message: replay() });
 };
 
-/** `url` is the server's HTTP address, such as "http://127.0.0.1:7651". */
+/** `url` is the server's HTTP address, such as "http://127.0.0.1:7651"; "https:" uses TLS. */
 export function connect(url: string, options: ConnectOptions = {}): Sapwood {
-  const interceptors = [addRoutingHeader, ...(options.interceptors ?? [])];
+  const interceptors = [addToken(options.token), addRoutingHeaders, ...(options.interceptors ?? [])];
   return createClient(SimulationService, createGrpcWebTransport({ baseUrl: url, interceptors }));
 }
 

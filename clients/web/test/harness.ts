@@ -15,17 +15,19 @@ const BIN = process.env.SAPWOOD_BIN ?? "../../build/bin";
 export class Server {
   readonly folder = mkdtempSync(join(tmpdir(), "sapwood-web-"));
   url = "http://127.0.0.1:0/";
+  grpcAddress = "127.0.0.1:0";
   client!: Sapwood;
   private process?: ChildProcess;
 
-  /** After `kill`, it comes back on the same port. */
+  /** After `kill`, it comes back on the same ports. */
   async start(...flags: string[]): Promise<this> {
-    const place = ["--listen", "127.0.0.1:0", "--http", new URL(this.url).host];
+    const place = ["--listen", this.grpcAddress, "--http", new URL(this.url).host];
     const words = ["--private", "--data", join(this.folder, "data"), ...place, ...flags];
     const child = spawn(join(BIN, "sapwood-server"), words, { stdio: ["pipe", "pipe", "inherit"] });
     this.process = child;
     for await (const line of createInterface(child.stdout)) {
       if (line.startsWith("viewer: ")) this.url = line.slice("viewer: ".length);
+      if (line.startsWith("grpc: ")) this.grpcAddress = line.slice("grpc: ".length).trim();
       if (line !== "ready") continue;
       this.client = connect(this.url);
       return this;
@@ -72,13 +74,13 @@ export async function openPage(
   viewport = { width: 900, height: 600 },
 ) {
   // A quarter of the pixels, since there may be no GPU to draw them.
-  const page = await browser.newPage({ viewport, deviceScaleFactor: 0.5 });
+  const page = await browser.newPage({ viewport, deviceScaleFactor: 0.5, ignoreHTTPSErrors: true });
   const errors: string[] = [];
   page.setDefaultTimeout(45_000);
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
   page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
   page.on("request", (request) => {
-    if (!/^(blob:|data:|http:\/\/127\.0\.0\.1:)/.test(request.url())) errors.push(request.url());
+    if (!/^(blob:|data:|https?:\/\/127\.0\.0\.1:)/.test(request.url())) errors.push(request.url());
   });
   await page.goto(url);
   return { page, errors };

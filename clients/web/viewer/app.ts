@@ -1,6 +1,5 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import {
-  connect,
   type EditResult,
   type EditSchema,
   LevelOfDetail,
@@ -10,6 +9,7 @@ import {
 } from "../src/index.js";
 import { SessionObject } from "../src/three/index.js";
 import { explain, Notices } from "./notices.js";
+import { client } from "./sign-in.js";
 import { Stage } from "./stage.js";
 
 export type EditInit = MessageInitShape<typeof EditSchema>;
@@ -24,7 +24,7 @@ const SECONDS_TO_MATURITY = 15;
 
 /** The open session, and what every part of the page can do with it. */
 export class App {
-  readonly client = connect(new URL(".", location.href).href);
+  readonly client = client;
   readonly stage = new Stage();
   readonly notices = new Notices();
   object?: SessionObject;

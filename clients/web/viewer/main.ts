@@ -1,6 +1,7 @@
 import { App, sessionIdInUrl } from "./app.js";
 import { h } from "./dom.js";
 import { acceptDrops } from "./open-file.js";
+import { signIn } from "./sign-in.js";
 import { showSpeciesPicker } from "./species-picker.js";
 import { titleBar } from "./title-bar.js";
 import { Toolbox } from "./toolbox.js";
@@ -37,7 +38,7 @@ function start(): void {
 }
 
 if (document.createElement("canvas").getContext("webgl2")) {
-  start();
+  void signIn().then(start);
 } else {
   document.body.append(h("p", { className: "notice error banner" }, "The viewer needs WebGL 2."));
 }

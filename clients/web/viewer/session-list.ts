@@ -4,6 +4,8 @@ import type { App } from "./app.js";
 import { button, dialog, h, hint } from "./dom.js";
 import * as format from "./format.js";
 
+const PAGE_SIZE = 50;
+
 export function titleOf(session: Session): string {
   return session.name || session.species.map(format.words).join(", ") || "Empty plot";
 }
@@ -46,10 +48,14 @@ export function showSessionList(app: App): void {
   let pageToken = "";
   const loadPage = async () => {
     more.hidden = true;
-    const page = await app.client.listSessions({ pageSize: 50, pageToken });
-    list.append(...page.sessions.map((session) => row(app, session)));
+    // Behind a proxy, a page holds the sessions of one server, which may be few.
+    const wanted = list.children.length + PAGE_SIZE;
+    do {
+      const page = await app.client.listSessions({ pageSize: PAGE_SIZE, pageToken });
+      list.append(...page.sessions.map((session) => row(app, session)));
+      pageToken = page.nextPageToken;
+    } while (pageToken !== "" && list.children.length < wanted);
     if (list.children.length === 0) list.replaceWith(hint("Nothing has been planted yet."));
-    pageToken = page.nextPageToken;
     more.hidden = pageToken === "";
   };
   const more = button("Show more", undefined, () => app.notices.attempt(loadPage));
