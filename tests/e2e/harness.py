@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 import functools
+import json
+import math
 import os
+import ssl
 import subprocess
 import tempfile
 import time
 import urllib.request
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +23,7 @@ from google.protobuf import descriptor_pb2, descriptor_pool, json_format, messag
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("SAPWOOD_BIN", ROOT / "build/bin"))
 SERVICE = "sapwood.v1.SimulationService"
+ANN, BOB, OPS = (f"secret-of-{name}-0123456789" for name in ("ann", "bob", "ops"))
 
 
 @functools.cache
@@ -66,25 +71,69 @@ def eventually(condition: Callable[[], object]) -> None:
         time.sleep(0.02)
 
 
-class Server:
-    """A sapwood-server on free loopback ports."""
+def failure_to_start(*flags: str | Path) -> str:
+    command = [BIN / "sapwood-server", "--listen", "127.0.0.1:0", "--http", "off", *flags]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=30)
+    assert result.returncode != 0
+    assert len(result.stderr.splitlines()) == 1
+    return result.stderr
 
-    def __init__(self, data: Path, *flags: str) -> None:
+
+def make_certificate(folder: Path) -> Path:
+    """tls.crt, for 127.0.0.1 and its own authority, with tls.key beside it."""
+    folder.mkdir(exist_ok=True)
+    words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
+    words += " -addext subjectAltName=IP:127.0.0.1 -keyout tls.key -out tls.crt"
+    subprocess.run(["openssl", *words.split()], cwd=folder, check=True, capture_output=True)
+    return folder / "tls.crt"
+
+
+def skeleton_size(table: bytes) -> list[float]:
+    """The rows of a skeleton table, and their length in all."""
+    rows = [[float(x) for x in line.split(b",")[5:11]] for line in table.splitlines()[1:]]
+    return [len(rows), sum(math.dist(row[:3], row[3:]) for row in rows)]
+
+
+def restore(backup: Path, data: Path) -> None:
+    subprocess.run([BIN / "sapwood-server", "--data", data, "--restore", backup], check=True)
+
+
+def delimited(field: int, content: bytes) -> bytes:
+    """A field of a message, as it is on the wire."""
+    header = bytearray()
+    for number in (field << 3 | 2, len(content)):
+        while number > 127:
+            header.append(number & 127 | 128)
+            number >>= 7
+        header.append(number)
+    return bytes(header) + content
+
+
+class Server:
+    """A sapwood-server on free loopback ports. `launcher` is a command that runs it."""
+
+    token = ""
+    ca_file: Path | None = None
+
+    def __init__(self, data: Path, *flags: str, launcher: Sequence[str] = ()) -> None:
         self.data = data
+        self.launcher = launcher
+        self._log = tempfile.NamedTemporaryFile()
+        self.log_file = Path(self._log.name)
         self.start(*flags)
 
     def start(self, *flags: str) -> None:
         ports = ["--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"]
-        self.process = subprocess.Popen(
-            [str(BIN / "sapwood-server"), "--data", str(self.data), *ports, *flags],
-            stdout=subprocess.PIPE,
-            text=True,
-        )
+        command = [*self.launcher, str(BIN / "sapwood-server"), "--data", str(self.data), *ports]
+        with self.log_file.open("a") as log:
+            self.process = subprocess.Popen(
+                [*command, *flags], stdout=subprocess.PIPE, stderr=log, text=True
+            )
         assert self.process.stdout
         printed: dict[str, str] = {}
         with self.process.stdout as lines:
             while (line := lines.readline()) != "ready\n":
-                assert line, "the server did not start"
+                assert line, self.log_file.read_text()
                 name, value = line.split(":", 1)
                 printed[name] = value.strip()
         self.address, self.url = printed["grpc"], printed["viewer"]
@@ -92,7 +141,25 @@ class Server:
 
     def connect(self) -> grpc.Channel:
         own_connection = [("grpc.enable_http_proxy", 0), ("grpc.use_local_subchannel_pool", 1)]
+        if self.ca_file:
+            trust = grpc.ssl_channel_credentials(self.ca_file.read_bytes())
+            return grpc.secure_channel(self.address, trust, own_connection)
         return grpc.insecure_channel(self.address, own_connection)
+
+    def seen_by(self, token: str = "", ca_file: Path | None = None) -> Server:
+        """The same server through another client."""
+        other = copy.copy(self)
+        other.token, other.ca_file = token, ca_file
+        other.channel = other.connect()
+        return other
+
+    def log(self, event: str) -> list[Any]:
+        entries = map(json.loads, self.log_file.read_text().splitlines())
+        return [entry for entry in entries if entry["event"] == event]
+
+    def memory_mb(self, field: str = "VmRSS") -> float:
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.split(f"{field}:")[1].split()[0]) / 1024
 
     def kill(self) -> None:
         self.process.kill()
@@ -105,11 +172,14 @@ class Server:
 
     def stream(self, method: str, timeout: float = 60, **fields: Any) -> Any:
         """The replies to a call, as an iterator that has `cancel`."""
+        return self.send(method, make_request(method, **fields).SerializeToString(), timeout)
+
+    def send(self, method: str, request: bytes, timeout: float = 60) -> Any:
+        metadata = [("authorization", f"Bearer {self.token}")] if self.token else []
         return self.channel.unary_stream(
             f"/{SERVICE}/{method}",
-            request_serializer=lambda request: request.SerializeToString(),
             response_deserializer=message_type(f"{method}Response").FromString,
-        )(make_request(method, **fields), timeout=timeout)
+        )(request, timeout=timeout, metadata=metadata)
 
     def call(self, method: str, **fields: Any) -> Any:
         """The last reply to a call."""
@@ -137,7 +207,11 @@ class Server:
             yield from reply.plant.parts
 
     def get(self, path: str) -> str:
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        handlers: list[urllib.request.BaseHandler] = [urllib.request.ProxyHandler({})]
+        if self.ca_file:
+            trust = ssl.create_default_context(cafile=self.ca_file)
+            handlers.append(urllib.request.HTTPSHandler(context=trust))
+        direct = urllib.request.build_opener(*handlers)
         with direct.open(self.url + path) as response:
             return str(response.read().decode())
 

@@ -1,17 +1,17 @@
 """What survives a crash, a retry and a cancelled call."""
 
+import os
 import random
-import subprocess
-import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import grpc
 from grpc import StatusCode
 
-from harness import BIN, Server, eventually, refusal, scene
+from harness import Server, eventually, failure_to_start, refusal, scene
 
 Start = Callable[..., Server]
 
@@ -45,37 +45,72 @@ def test_sixty_days_give_the_same_bytes_however_they_are_cut(start: Start) -> No
     assert files(single) == expected
 
 
-def test_no_acknowledged_step_is_lost_or_doubled_by_kills_under_load(start: Start) -> None:
-    server = start("--history", "5")
-    acknowledged = {server.create(): 0 for _ in range(3)}
+class Writer:
+    """Makes a fixed round of changes to a session, and knows what each must leave."""
 
-    def step_once(session_id: str) -> None:
-        server.step(session_id, 0.125, request_id=f"step {acknowledged[session_id]}")
-        acknowledged[session_id] += 1
+    # After each change of a round: the plants, and the days that the round has added.
+    ROUND = [(1, 0.125), (3, 0.125), (3, 1.125), (3, 0.125), (1, 0.125)]
 
-    def step_until_killed(session_id: str) -> None:
+    def __init__(self, server: Server) -> None:
+        self.server = server
+        self.id = server.create(days=20)
+        self.acknowledged = 0
+
+    def change(self) -> None:
+        rounds, place = divmod(self.acknowledged, len(self.ROUND))
+        guard = {"request_id": str(self.acknowledged), "expected_revision": self.acknowledged + 1}
+        add = {"add_plants": {"planting": {"species": "maize"}}}
+        remove = [{"remove_plant": {"plant_id": 2 * rounds + i}} for i in (2, 3)]
+        if place in (0, 2):
+            self.server.step(self.id, 1 if place else 0.125, **guard)
+        elif place == 3:
+            self.server.call("Undo", session_id=self.id, **guard)
+        else:
+            self.server.edit(self.id, *([add, add] if place == 1 else remove), **guard)
+        self.acknowledged += 1
+
+    def change_until_killed(self) -> None:
         try:
             while True:
-                step_once(session_id)
-        except grpc.RpcError:
-            return
+                self.change()
+                fork = self.server.call("ForkSession", session_id=self.id).session.id
+                self.server.call("DeleteSession", session_id=fork)
+        except grpc.RpcError as error:
+            assert error.code() == StatusCode.UNAVAILABLE, error
 
+    def check(self) -> None:
+        first, *plants = self.server.stream("GetPlant", session_id=self.id, omit_parts=True)
+        changes = first.session.revision - 1
+        assert changes in (self.acknowledged, self.acknowledged + 1)
+        rounds, place = divmod(changes - 1, len(self.ROUND))
+        count, days = self.ROUND[place]
+        assert (len(plants), first.session.age_days) == (count, 20 + 0.125 * rounds + days)
+
+
+def test_kills_under_load_lose_nothing_and_leave_nothing_half_done(start: Start) -> None:
+    server = start("--history", "5")
+    writers = [Writer(server) for _ in range(3)]
     moments = random.Random(1)
-    for _ in range(5):
-        writers = [threading.Thread(target=step_until_killed, args=[s]) for s in acknowledged]
-        for writer in writers:
-            writer.start()
-        time.sleep(moments.uniform(0.02, 0.15))
-        server.process.kill()
-        for writer in writers:
-            writer.join()
+    for _ in range(int(os.environ.get("SAPWOOD_KILLS", 5))):
+        with ThreadPoolExecutor() as pool:
+            running = [pool.submit(writer.change_until_killed) for writer in writers]
+            time.sleep(moments.uniform(0.02, 0.15))
+            server.process.kill()
+        for thread in running:
+            thread.result()
         server.crash_and_restart("--history", "5")
-        for session_id, steps in acknowledged.items():
-            assert server.session(session_id).revision - 1 in (steps, steps + 1)
-            step_once(session_id)  # The one whose fate the client could not know.
-            assert server.session(session_id).age_days == (steps + 1) * 0.125
-    for session_id, steps in acknowledged.items():
-        assert server.export(session_id) == server.export(server.create(days=steps * 0.125))
+        for writer in writers:
+            writer.check()
+            writer.change()  # The one whose fate the client could not know.
+            assert server.session(writer.id).revision == writer.acknowledged + 1
+    assert server.call("CheckStore").report.damaged_sessions == 0
+    assert server.log("store_log_damaged") == []
+    print(f"{sum(writer.acknowledged for writer in writers)} changes acknowledged")
+    unbroken = Writer(server)
+    for writer in sorted(writers, key=lambda writer: writer.acknowledged):
+        while unbroken.acknowledged < writer.acknowledged:
+            unbroken.change()
+        assert server.export(writer.id) == server.export(unbroken.id)
 
 
 def test_every_kind_of_retry_applies_once_across_a_restart(start: Start) -> None:
@@ -150,14 +185,6 @@ def test_idle_sessions_leave_memory_and_come_back_the_same(start: Start) -> None
     assert server.metric("sapwood_sessions_resident") < 30
     assert server.metric("sapwood_sessions_resident_bytes") <= 1 << 20
     assert server.export(first) == before
-
-
-def failure_to_start(*flags: str | Path) -> str:
-    command = [BIN / "sapwood-server", "--listen", "127.0.0.1:0", "--http", "off", *flags]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=30)
-    assert result.returncode != 0
-    assert len(result.stderr.splitlines()) == 1
-    return result.stderr
 
 
 def test_a_newer_store_is_refused_untouched(start: Start) -> None:

@@ -1,41 +1,13 @@
-"""The HTTP port, spoken to byte by byte."""
+"""The HTTP port."""
 
-import http.client
-import struct
-import urllib.parse
 from collections.abc import Callable
-from typing import Any
 
 import pytest
 
-from harness import SERVICE, Server, eventually, make_request, message_type, scene
+from grpc_web import call, framed, send
+from harness import SERVICE, Server, eventually, message_type, scene
 
 Start = Callable[..., Server]
-
-
-def framed(method: str, **fields: Any) -> bytes:
-    message = make_request(method, **fields).SerializeToString()
-    return struct.pack(">BI", 0, len(message)) + bytes(message)
-
-
-def send(
-    server: Server, path: str, body: bytes = b"", verb: str = "POST", **headers: str
-) -> http.client.HTTPResponse:
-    connection = http.client.HTTPConnection(urllib.parse.urlsplit(server.url).netloc, timeout=30)
-    headers = {"Content-Type": "application/grpc-web+proto", **headers}
-    connection.request(verb, path, body if verb == "POST" else None, headers)
-    return connection.getresponse()
-
-
-def call(server: Server, method: str, body: bytes, **headers: str) -> tuple[list[bytes], int, str]:
-    """The messages, the status and its text."""
-    response, messages = send(server, f"/{SERVICE}/{method}", body, **headers), []
-    while True:
-        flag, size = struct.unpack(">BI", response.read(5))
-        if flag == 0x80:
-            lines = dict(line.split(": ", 1) for line in response.read(size).decode().splitlines())
-            return messages, int(lines["grpc-status"]), urllib.parse.unquote(lines["grpc-message"])
-        messages.append(response.read(size))
 
 
 def test_a_stream_carries_what_grpc_does(server: Server) -> None:
