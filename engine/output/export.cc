@@ -7,6 +7,7 @@
 #include "engine/formats/skeleton_table.h"
 #include "engine/geometry/bake.h"
 #include "engine/output/selection.h"
+#include "engine/render/conditions.h"
 #include "engine/schema/validate.h"
 #include "engine/world/world.h"
 #include "sapwood/v1/geometry.pb.h"
@@ -81,16 +82,22 @@ class Exporter {
 
   absl::Status WriteText(const std::string& name, const absl::StatusOr<std::string>& text) {
     RETURN_IF_ERROR(text.status());
+    return WriteFile(name, *text);
+  }
+
+  absl::Status WriteFile(const std::string& name, std::string_view bytes) {
     RETURN_IF_ERROR(sink_.Open(name));
-    return sink_.Write(*text);
+    return sink_.Write(bytes);
   }
 
   absl::Status WritePicture(const SceneView& view, const std::string& stem) {
     ASSIGN_OR_RETURN(const Picture picture,
-                     PictureOf(view, options_.render(), world_.limits(), is_cancelled_));
+                     PictureOf(world_, view, options_.render(), is_cancelled_));
     for (const std::string& warning : picture.warnings) Warn(warning);
-    RETURN_IF_ERROR(sink_.Open(stem + ".png"));
-    return sink_.Write(picture.png);
+    RETURN_IF_ERROR(WriteFile(stem + ".png", picture.png));
+    for (const NamedFile& file : picture.labels)
+      RETURN_IF_ERROR(WriteFile(absl::StrCat(stem, ".", file.name), file.bytes));
+    return absl::OkStatus();
   }
 
   const World& world_;
@@ -105,6 +112,7 @@ absl::StatusOr<v1::ExportOptions> Completed(v1::ExportOptions options) {
   if (options.format() == v1::EXPORT_FORMAT_PNG && options.mesh().plant_ids().empty()) {
     *options.mutable_mesh()->mutable_plant_ids() = options.render().mesh().plant_ids();
   }
+  DrawConditions(*options.mutable_render());
   RETURN_IF_ERROR(Complete(options));
   if (options.glb().instancing() && options.glb().has_animation_s()) {
     return absl::InvalidArgumentError(

@@ -44,10 +44,16 @@ absl::StatusOr<std::vector<std::string>> Export(const World& world,
                                                 const v1::ExportOptions& options, FileSink& sink,
                                                 const IsCancelled& is_cancelled = nullptr);
 
+struct NamedFile {
+  std::string name;
+  std::string bytes;
+};
+
 struct Picture {
   std::string png;
   double plant_fraction = 0;          // Of the pixels, the share that shows a plant.
   std::vector<std::string> warnings;  // Says so if no plant is in view.
+  std::vector<NamedFile> labels;      // The files that labels.proto describes, if asked for.
 };
 
 absl::StatusOr<Picture> RenderPicture(const World& world, const v1::RenderOptions& options,

@@ -1,7 +1,10 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
+#include "engine/output/label_files.h"
 #include "engine/output/selection.h"
+#include "engine/render/conditions.h"
 #include "engine/render/render.h"
+#include "engine/render/scan.h"
 #include "engine/schema/validate.h"
 #include "engine/world/world.h"
 #include "sapwood/v1/geometry.pb.h"
@@ -9,8 +12,12 @@
 namespace sapwood {
 namespace {
 
+// Labels take some 50 bytes a pixel, and so count this many times against the limit on pixels.
+constexpr int64_t kLabelCost = 4;
+
 // The finest level whose detail the picture has pixels for.
 Detail VisibleDetail(const SceneView& view, const v1::RenderOptions& options) {
+  if (options.has_labels()) return Detail::kMedium;  // As meshes are, so that the two agree.
   double parts = 1;
   for (const PlantView& plant : view.plants) parts += plant.graph->part_count();
   const double zoom = options.camera().zoom();
@@ -47,26 +54,48 @@ ObstacleView Bank(const SceneView& view, const v1::Camera& camera) {
   return {.id = UINT32_MAX, .color = "#46352a", .mesh = std::move(mesh)};
 }
 
-}  // namespace
-
-absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions& options,
-                                  const Limits& limits, const IsCancelled& is_cancelled) {
-  if (int64_t{options.width()} * options.height() > limits.max_pixels) {
-    return absl::ResourceExhaustedError(absl::StrCat("width and height are ", options.width(),
-                                                     " by ", options.height(), "; at most ",
-                                                     limits.max_pixels, " pixels are allowed"));
-  }
+absl::StatusOr<Model> PaintedModel(SceneView view, const v1::RenderOptions& options,
+                                   const IsCancelled& is_cancelled) {
   const ModelOptions model_options = ModelOptionsOf(options.mesh(), VisibleDetail(view, options));
-  SceneView shown = view;
   if (options.show_roots() && options.ground() && !view.plants.empty())
-    shown.obstacles.push_back(Bank(view, options.camera()));
-  ASSIGN_OR_RETURN(Model model, BuildModel(shown, model_options, is_cancelled));
+    view.obstacles.push_back(Bank(view, options.camera()));
+  ASSIGN_OR_RETURN(Model model, BuildModel(view, model_options, is_cancelled));
   const bool close =
       options.camera().zoom() >= 2 && options.mesh().lod() == v1::LEVEL_OF_DETAIL_UNSPECIFIED;
   model.Paint(TileFor(close ? Detail::kHigh : model_options.detail));
-  ASSIGN_OR_RETURN(const Rendering rendering,
-                   RenderModel(model, options, limits.max_triangles, is_cancelled));
+  return model;
+}
+
+}  // namespace
+
+absl::StatusOr<Picture> PictureOf(const World& world, const SceneView& view,
+                                  const v1::RenderOptions& options,
+                                  const IsCancelled& is_cancelled) {
+  const int64_t max_pixels = world.limits().max_pixels / (options.has_labels() ? kLabelCost : 1);
+  if (int64_t{options.width()} * options.height() > max_pixels) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "width and height are ", options.width(), " by ", options.height(), "; at most ",
+        max_pixels, " pixels are allowed", options.has_labels() ? " with labels" : ""));
+  }
+  ASSIGN_OR_RETURN(const Model model, PaintedModel(view, options, is_cancelled));
+  const std::optional<float> ground = GroundLevel(model, options);
+  ASSIGN_OR_RETURN(const Pinhole camera,
+                   AimCamera(options.camera(), model, ground, options.width(), options.height()));
+  ASSIGN_OR_RETURN(const auto tracer,
+                   Tracer::Create(model, world.limits().max_triangles,
+                                  int64_t{options.width()} * options.height() * options.samples(),
+                                  is_cancelled));
+  const Stage stage{model, *tracer, camera, ground};
+  ASSIGN_OR_RETURN(const Rendering rendering, Photograph(stage, options, is_cancelled));
   Picture picture{EncodePng(rendering.image), rendering.plant_fraction};
+  if (options.has_labels()) {
+    ASSIGN_OR_RETURN(picture.labels, LabelFiles(world, stage, options, is_cancelled));
+  }
+  if (options.labels().has_points()) {
+    ASSIGN_OR_RETURN(std::string points,
+                     ScanPoints(stage, options, rendering.image, max_pixels, is_cancelled));
+    picture.labels.push_back({"points.ply", std::move(points)});
+  }
   if (picture.plant_fraction == 0) {
     picture.warnings.emplace_back(
         "no plant is in view: none has come up yet, or the camera looks away or is blocked");
@@ -77,9 +106,10 @@ absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions
 absl::StatusOr<Picture> RenderPicture(const World& world, const v1::RenderOptions& options,
                                       const IsCancelled& is_cancelled) {
   v1::RenderOptions complete = options;
+  DrawConditions(complete);
   RETURN_IF_ERROR(Complete(complete));
   ASSIGN_OR_RETURN(const SceneView view, SelectPlants(world, complete.mesh()));
-  return PictureOf(view, complete, world.limits(), is_cancelled);
+  return PictureOf(world, view, complete, is_cancelled);
 }
 
 }  // namespace sapwood

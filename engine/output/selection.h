@@ -9,8 +9,6 @@
 
 namespace sapwood {
 
-struct Limits;
-
 // The chosen plants with their trellises, and every obstacle. `options` is valid.
 absl::StatusOr<SceneView> SelectPlants(const World& world, const v1::MeshOptions& options);
 
@@ -23,8 +21,9 @@ ModelOptions ModelOptionsOf(const v1::MeshOptions& options, Detail unspecified =
 absl::StatusOr<Model> MeshModel(SceneView view, const v1::MeshOptions& options,
                                 const IsCancelled& is_cancelled);
 
-// `options` has passed Complete.
-absl::StatusOr<Picture> PictureOf(const SceneView& view, const v1::RenderOptions& options,
-                                  const Limits& limits, const IsCancelled& is_cancelled);
+// `view` is of `world`. `options` has passed DrawConditions and Complete.
+absl::StatusOr<Picture> PictureOf(const World& world, const SceneView& view,
+                                  const v1::RenderOptions& options,
+                                  const IsCancelled& is_cancelled);
 
 }  // namespace sapwood

@@ -1,7 +1,10 @@
 #include "engine/render/camera.h"
 
 #include <cmath>
+#include <set>
 
+#include "absl/strings/str_cat.h"
+#include "engine/environment/shapes.h"
 #include "sapwood/v1/geometry.pb.h"
 
 namespace sapwood {
@@ -12,21 +15,26 @@ constexpr float kFill = 0.9F;
 // About how many of the organs' vertices are looked at when framing.
 constexpr int64_t kFramingPoints = 100'000;
 
-Vec3 ToVec3(const v1::Vector& v) {
-  return {static_cast<float>(v.x()), static_cast<float>(v.y()), static_cast<float>(v.z())};
-}
+// Some plants of a model, or if `plant_ids` is empty, all of them with their trellises.
+struct Subject {
+  const Model& model;
+  std::optional<float> ground;
+  std::set<uint32_t> plant_ids;
+};
 
 // Calls `visit` with points that outline the subject, or a small bush if there is none.
 template <typename Visit>
-void VisitSubject(const Model& model, std::optional<float> ground, const Visit& visit) {
+void VisitSubject(const Subject& subject, const Visit& visit) {
+  const Model& model = subject.model;
   const size_t stride = model.TriangleCount() / kFramingPoints + 1;
   bool any = false;
   const auto add = [&](Vec3 point) {
-    visit(Vec3{point.x, point.y, Max(point.z, ground.value_or(-INFINITY))});
+    visit(Vec3{point.x, point.y, Max(point.z, subject.ground.value_or(-INFINITY))});
     any = true;
   };
   for (const Group& group : model.groups) {
     if (group.obstacle_id > 0) continue;
+    if (!subject.plant_ids.empty() && !subject.plant_ids.contains(group.plant_id)) continue;
     if (group.graph != nullptr) {
       for (const float side : {-0.01F, 0.01F}) add(group.graph->origin + Vec3{side, side, side});
     }
@@ -53,22 +61,63 @@ float DefaultElevation(Vec3 size) {
   return Lerp(upright, 42, SmoothStep(1.4F, 5, flatness));
 }
 
-void Orient(Vec3 forward, float azimuth, Pinhole& pinhole) {
-  pinhole.forward = forward;
+void Orient(Vec3 forward, const v1::Camera& camera, Pinhole& pinhole) {
+  const float azimuth = Radians(camera.azimuth_deg());
   const Vec3 level = Cross(forward, UnitZ());
-  pinhole.right =
+  const Vec3 right =
       Length(level) > 1e-4F ? Normalized(level) : Vec3{-sinf(azimuth), cosf(azimuth), 0};
-  pinhole.up = Cross(pinhole.right, forward);
+  pinhole.forward = forward;
+  pinhole.up = Normalized(Cross(AxisAngle(forward, Radians(camera.roll_deg())) * right, forward));
+  pinhole.right = Cross(forward, pinhole.up);
+}
+
+Box BoundsOf(const Subject& subject) {
+  Box bounds;
+  VisitSubject(subject, [&bounds](Vec3 point) { bounds.Add(point); });
+  return bounds;
+}
+
+// Slides each of the four sides of the view inwards until it touches a point.
+Vec3 FittingPosition(const v1::Camera& camera, const Subject& subject, Vec3 target,
+                     const Pinhole& pinhole) {
+  const Vec3 slope =
+      Vec3{1.F * pinhole.width, 1.F * pinhole.height, 0} * (kFill / 2 / pinhole.focal_pixels);
+  Box touch;  // Where the sides then cross the plane of the target.
+  VisitSubject(subject, [&](Vec3 point) {
+    const Vec3 across = {Dot(point - target, pinhole.right), Dot(point - target, pinhole.up), 0};
+    const Vec3 spread = slope * Dot(target - point, pinhole.forward);
+    touch.low = Min(touch.low, across - spread);
+    touch.high = Max(touch.high, across + spread);
+  });
+  const Vec3 shift = camera.has_target() ? Vec3{} : (touch.low + touch.high) / 2;
+  Vec3 half = Max(touch.high - shift, shift - touch.low);
+  if (camera.view() == v1::CAMERA_VIEW_ROW_SIDE) half.x = 0;
+  const float distance = Max(Max(half.x / slope.x, half.y / slope.y), 0.01F) / camera.zoom();
+  return target + pinhole.right * shift.x + pinhole.up * shift.y - pinhole.forward * distance;
+}
+
+absl::Status CheckPlants(const Subject& subject) {
+  std::set<uint32_t> missing = subject.plant_ids;
+  for (const Group& group : subject.model.groups) {
+    if (group.graph != nullptr) missing.erase(group.plant_id);
+  }
+  if (missing.empty()) return absl::OkStatus();
+  return absl::NotFoundError(absl::StrCat("camera.plant_ids holds ", *missing.begin(),
+                                          ", but no such plant is in the picture"));
 }
 
 }  // namespace
 
+Box SubjectBounds(const Model& model, std::optional<float> ground) {
+  return BoundsOf({model, ground});
+}
+
 absl::StatusOr<Pinhole> AimCamera(const v1::Camera& camera, const Model& model,
                                   std::optional<float> ground, int width, int height) {
-  Box bounds;
-  VisitSubject(model, ground, [&bounds](Vec3 point) { bounds.Add(point); });
+  const Subject subject{model, ground, {camera.plant_ids().begin(), camera.plant_ids().end()}};
+  RETURN_IF_ERROR(CheckPlants(subject));
+  const Box bounds = BoundsOf(subject);
   const Vec3 target = camera.has_target() ? ToVec3(camera.target()) : bounds.center();
-  const float azimuth = Radians(camera.azimuth_deg());
   Pinhole pinhole{.width = width,
                   .height = height,
                   .focal_pixels = height / 2.F / tanf(Radians(camera.fov_deg()) / 2)};
@@ -78,29 +127,17 @@ absl::StatusOr<Pinhole> AimCamera(const v1::Camera& camera, const Model& model,
       return absl::InvalidArgumentError(
           "camera.position is the point that it looks at; move it or camera.target");
     }
-    Orient(Normalized(target - pinhole.position), azimuth, pinhole);
-    return pinhole;
+    Orient(Normalized(target - pinhole.position), camera, pinhole);
+  } else {
+    const float azimuth = Radians(camera.azimuth_deg());
+    const float elevation = Radians(camera.has_elevation_deg() ? camera.elevation_deg()
+                                                               : DefaultElevation(bounds.size()));
+    Orient(-Vec3{cosf(azimuth) * cosf(elevation), sinf(azimuth) * cosf(elevation), sinf(elevation)},
+           camera, pinhole);
+    pinhole.position = camera.has_distance_m() ? target - pinhole.forward * camera.distance_m()
+                                               : FittingPosition(camera, subject, target, pinhole);
   }
-  const float elevation = Radians(camera.has_elevation_deg() ? camera.elevation_deg()
-                                                             : DefaultElevation(bounds.size()));
-  Orient(-Vec3{cosf(azimuth) * cosf(elevation), sinf(azimuth) * cosf(elevation), sinf(elevation)},
-         azimuth, pinhole);
-
-  // Slide each of the four sides of the view inwards until it touches a point. `touch` holds
-  // where they then cross the plane of the target.
-  const Vec3 slope = Vec3{1.F * width, 1.F * height, 0} * (kFill / 2 / pinhole.focal_pixels);
-  Box touch;
-  VisitSubject(model, ground, [&](Vec3 point) {
-    const Vec3 across = {Dot(point - target, pinhole.right), Dot(point - target, pinhole.up), 0};
-    const Vec3 spread = slope * Dot(target - point, pinhole.forward);
-    touch.low = Min(touch.low, across - spread);
-    touch.high = Max(touch.high, across + spread);
-  });
-  const Vec3 shift = camera.has_target() ? Vec3{} : (touch.low + touch.high) / 2;
-  const Vec3 half = Max(touch.high - shift, shift - touch.low);
-  const float distance = Max(Max(half.x / slope.x, half.y / slope.y), 0.01F) / camera.zoom();
-  pinhole.position =
-      target + pinhole.right * shift.x + pinhole.up * shift.y - pinhole.forward * distance;
+  pinhole.focus_depth = Dot(target - pinhole.position, pinhole.forward);
   return pinhole;
 }
 

@@ -2,7 +2,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/core/cancellation.h"
-#include "engine/geometry/model.h"
+#include "engine/render/stage.h"
 
 namespace sapwood {
 
@@ -10,13 +10,16 @@ namespace v1 {
 class RenderOptions;
 }
 
+// The level of the plants' bases or, to show roots, a little below all that they have.
+std::optional<float> GroundLevel(const Model& model, const v1::RenderOptions& options);
+
 struct Rendering {
   Image image;
   double plant_fraction = 0;
 };
 
 // A picture of a painted model. `options` has passed Complete.
-absl::StatusOr<Rendering> RenderModel(const Model& model, const v1::RenderOptions& options,
-                                      int64_t max_triangles, const IsCancelled& is_cancelled);
+absl::StatusOr<Rendering> Photograph(const Stage& stage, const v1::RenderOptions& options,
+                                     const IsCancelled& is_cancelled);
 
 }  // namespace sapwood

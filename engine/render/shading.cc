@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/core/random.h"
+#include "engine/organs/noise.h"
 
 namespace sapwood {
 namespace {
@@ -25,6 +26,10 @@ struct Spot {
   float roughness = 1;
   float distance = 0;
   float bulge = 0;
+  // Of soil only: as in GroundPoint.
+  float sun = 0;
+  float sky = 1;
+  Vec3 relief;
   bool plant = false;
   bool soil = false;
 };
@@ -44,7 +49,7 @@ Vec3 Bilinear(const Image& image, Vec2 uv) {
 
 // `seen` is for rays from the camera, which alone need fine texture.
 Spot SurfaceSpot(const LitScene& scene, const Ray& ray, const Touch& touch, bool seen) {
-  const Hit hit = scene.tracer.Describe(touch);
+  const Hit hit = scene.tracer.Describe(touch, seen);
   const Material& material = scene.model.materials[hit.label.material];
   const Textures& textures = material.textures;
   Spot spot{.face_normal = hit.face_normal,
@@ -59,6 +64,8 @@ Spot SurfaceSpot(const LitScene& scene, const Ray& ray, const Touch& touch, bool
     spot.bumped_normal =
         Normalized(hit.tangent * bump.x + hit.bitangent * bump.y + hit.normal * bump.z);
   }
+  const bool weathered = seen && spot.plant && scene.weathering.amount > 0;
+  if (weathered) spot.color = scene.weathering.Apply(hit, spot.color);
   spot.through = (material.underside ? kLeafTransmission : Vec3{1, 1, 1}) * material.translucency;
   // No surface returns more light than it gets.
   const Vec3 total = spot.color + spot.color * spot.through;
@@ -78,29 +85,29 @@ Spot SurfaceSpot(const LitScene& scene, const Ray& ray, const Touch& touch, bool
   return spot;
 }
 
-// Infinite if the ray never comes down on the ground.
-float DistanceToGround(const LitScene& scene, const Ray& ray) {
-  const bool falls = scene.ground && ray.direction.z < -1e-6F && ray.origin.z > *scene.ground;
-  return falls ? (*scene.ground - ray.origin.z) / ray.direction.z : INFINITY;
-}
-
 void MoveTo(const LitScene& scene, const Ray& ray, float distance, Spot& spot) {
   spot.distance = distance;
   spot.position = ray.origin + ray.direction * distance;
-  if (spot.soil) spot.position.z = *scene.ground;
+  if (spot.soil)
+    spot.position = Vec3{spot.position.x, spot.position.y, *scene.ground} + spot.relief;
 }
 
 // What a ray met at a finite distance: a triangle, or else the ground.
 Spot SpotAt(const LitScene& scene, const Ray& ray, const Touch& touch, bool seen) {
-  Spot spot = touch.found() ? SurfaceSpot(scene, ray, touch, seen)
-                            : Spot{.color = kMeanSoilColor, .soil = true};
-  MoveTo(scene, ray, touch.distance, spot);
+  Spot spot = touch.found()
+                  ? SurfaceSpot(scene, ray, touch, seen)
+                  : Spot{.color = scene.soil->mean_color(), .sun = scene.sky.sun().z, .soil = true};
   if (spot.soil && seen) {
-    const float blur = spot.distance / scene.camera.focal_pixels / sqrtf(-ray.direction.z);
-    const SoilPoint soil = TilledSoil({spot.position.x, spot.position.y}, blur);
-    spot.color = soil.color;
-    spot.bumped_normal = soil.normal;
+    const Vec3 at = ray.origin + ray.direction * touch.distance;
+    const float blur = 0.8F * touch.distance / scene.camera.focal_pixels / sqrtf(-ray.direction.z);
+    const auto [texel, offset] = scene.soil->Seen({at.x, at.y}, ray.direction, blur);
+    spot.color = texel.color;
+    spot.sun = texel.sun;
+    spot.sky = texel.sky;
+    // Clods bend the edges of shadows. Rays must still leave from below the lowest leaves.
+    spot.relief = {offset.x, offset.y, Min(offset.z, 0.002F)};
   }
+  MoveTo(scene, ray, touch.distance, spot);
   return spot;
 }
 
@@ -130,12 +137,13 @@ float Highlight(const Spot& spot, Vec3 to_eye, Vec3 to_sun) {
 
 // The sunlight that `spot` returns along the ray that met it, if nothing shades it.
 Vec3 Sunlit(const LitScene& scene, const Spot& spot, const Ray& ray, bool seen) {
+  if (spot.soil) return spot.color * scene.sky.sunlight() * spot.sun;
   const Vec3 to_sun = scene.sky.sun();
   const float cosine = Dot(spot.bumped_normal, to_sun);
   if (Dot(spot.face_normal, to_sun) <= 0) {
     return spot.color * spot.through * scene.sky.sunlight() * Max(-cosine, 0);
   }
-  const float shine = seen && !spot.soil ? Highlight(spot, -ray.direction, to_sun) : 0;
+  const float shine = seen ? Highlight(spot, -ray.direction, to_sun) : 0;
   return (spot.color + Vec3{shine, shine, shine}) * scene.sky.sunlight() * Max(cosine, 0);
 }
 
@@ -150,7 +158,7 @@ Vec3 Ambient(const LitScene& scene, Spot spot, Vec2 sample, float side, Random r
     carried = carried * (back ? spot.through / back_chance : Vec3{1, 1, 1} / (1 - back_chance));
     const Ray ray =
         Leaving(spot, CosineDirection(back ? -spot.face_normal : spot.face_normal, sample));
-    const Touch touch = scene.tracer.Trace(ray, DistanceToGround(scene, ray));
+    const Touch touch = scene.tracer.Trace(ray, scene.DistanceToGround(ray));
     if (touch.distance == INFINITY) return light + carried * scene.sky.Light(ray.direction);
     spot = SpotAt(scene, ray, touch, false);
     const Vec3 sunlit = Sunlit(scene, spot, ray, false);
@@ -160,6 +168,9 @@ Vec3 Ambient(const LitScene& scene, Spot spot, Vec2 sample, float side, Random r
     random = random.For(bounce);
     sample = {random.For(0).Uniform(), random.For(1).Uniform()};
     side = random.For(2).Uniform();
+    // Russian roulette: little light is left by now, so half the paths do the work of all.
+    if (bounce == 0 && random.For(3).Chance(0.5F)) return light;
+    if (bounce == 0) carried = carried * 2;
   }
   // What further bounces would bring, roughly.
   return light + carried * scene.sky.Light(UnitZ()) * 0.5F;
@@ -174,7 +185,8 @@ class Lattice {
   Lattice(int count, float step, Random random)
       : count_(count), step_(step), shift_{random.For(0).Uniform(), random.For(1).Uniform()} {}
   Vec2 At(int index) const {
-    return {(index % count_ + shift_.x) / count_, Fraction(index % count_ * step_ + shift_.y)};
+    if (index >= count_) index %= count_;
+    return {(index + shift_.x) / count_, Fraction(index * step_ + shift_.y)};
   }
 
  private:
@@ -183,7 +195,7 @@ class Lattice {
   Vec2 shift_;
 };
 
-// Sums the paths of one pixel, a packet at a time.
+// Sums the paths of one pixel.
 class PixelShader {
  public:
   PixelShader(const LitScene& scene, int x, int y, int samples)
@@ -195,78 +207,70 @@ class PixelShader {
         on_sun_(samples, 0.381966F, random_.For(0)),
         on_sky_((samples + kPathsPerAmbient - 1) / kPathsPerAmbient, 0.618034F, random_.For(1)) {}
 
-  FilmPixel Shade() {
-    for (int first = 0; first < samples_; first += Packet::kSize) {
-      ShadePacket(first, std::min(Packet::kSize, samples_ - first));
+  // Follows the pixel's path `path` to where it landed. Returns the sunlight that it brings, if
+  // nothing blocks `shadow`.
+  Vec3 Land(int path, const Ray& ray, const Touch& touch, Ray& shadow) {
+    if (touch.distance == INFINITY) {
+      if (!backdrop_) backdrop_ = scene_.sky.Backdrop(ray.direction);
+      sum_.direct += *backdrop_;
+      return {};
     }
+    // Edges and shadows need every path; textures need only a few.
+    const uint32_t item = touch.found() ? scene_.tracer.ItemOf(touch) : Touch::kNone;
+    const float pixel = touch.distance / scene_.camera.focal_pixels;
+    if (met_ % (spot_.soil ? 8 : 4) != 0 && item == item_ &&
+        (spot_.soil || fabsf(touch.distance - spot_.distance) < 2 * pixel)) {
+      MoveTo(scene_, ray, touch.distance, spot_);
+    } else {
+      item_ = item;
+      spot_ = SpotAt(scene_, ray, touch, true);
+      sunlight_ = Sunlit(scene_, spot_, ray, true);
+      Reflect(ray);
+    }
+    Gather();
+    if (sunlight_ != Vec3{}) shadow = Leaving(spot_, scene_.sky.TowardsSun(on_sun_.At(path)));
+    return sunlight_ * clear_;
+  }
+
+  FilmPixel Mean() const {
     const float per_hit = 1 / Max(met_, 1);
-    return {
-        sum_.direct / samples_, sum_.reflectance / samples_, sum_.ambient / Max(ambient_paths_, 1),
-        sum_.normal * per_hit,  sum_.depth * per_hit,        sum_.plant / samples_};
+    return {sum_.direct / samples_,
+            sum_.reflectance / samples_,
+            sum_.ambient / Max(sum_.ambient_paths, 1),
+            sum_.ambient_paths,
+            sum_.normal * per_hit,
+            sum_.depth * per_hit,
+            sum_.plant / samples_};
   }
 
  private:
-  void ShadePacket(int first, int count) {
-    Packet view;
-    for (int i = 0; i < count; ++i) {
-      const Vec2 at = {(first + i + 0.5F) / samples_, Fraction(0.5F + 0.618034F * (first + i))};
-      view.rays[i] = scene_.camera.Through(x_ + at.x, y_ + at.y);
-      view.max_distances[i] = DistanceToGround(scene_, view.rays[i]);
-    }
-    const auto touches = scene_.tracer.Trace(view);
-
-    Packet shadow;
-    std::array<Vec3, Packet::kSize> sunlit;
-    Spot spot;
-    Vec3 sunlight;
-    std::optional<Vec3> backdrop;
-    for (int i = 0; i < count; ++i) {
-      const Ray& ray = view.rays[i];
-      if (touches[i].distance == INFINITY) {
-        if (!backdrop) backdrop = scene_.sky.Backdrop(ray.direction);
-        sum_.direct += *backdrop;
-        continue;
-      }
-      // Edges and shadows need every path; textures need only a few.
-      if (i % (spot.soil ? 8 : 4) != 0 && touches[i].SameTriangle(touches[i - 1]) &&
-          touches[i - 1].distance != INFINITY) {
-        MoveTo(scene_, ray, touches[i].distance, spot);
-      } else {
-        spot = SpotAt(scene_, ray, touches[i], true);
-        sunlight = Sunlit(scene_, spot, ray, true);
-      }
-      sunlit[i] = sunlight * Gather(spot, ray);
-      shadow.rays[i] = Leaving(spot, scene_.sky.TowardsSun(on_sun_.At(first + i)));
-      shadow.max_distances[i] = sunlight == Vec3{} ? 0 : INFINITY;
-    }
-    const auto blocked = scene_.tracer.Blocked(shadow);
-    for (int i = 0; i < count; ++i) sum_.direct += blocked[i] ? Vec3{} : sunlit[i];
+  void Reflect(const Ray& ray) {
+    const float haze = spot_.soil ? 1 / (kHazeHeights * -ray.direction.z) : 0;
+    const float sheen = spot_.soil ? 0
+                                   : Fresnel(-Dot(spot_.bumped_normal, ray.direction)) *
+                                         (1 - spot_.roughness) * 0.4F;
+    clear_ = 1 / (1 + haze * haze);
+    reflectance_ = (spot_.color + Vec3{sheen, sheen, sheen}) * (clear_ * spot_.sky);
   }
 
-  // Adds all but the sunlight of a spot, and returns the share of it that haze lets through.
-  float Gather(const Spot& spot, const Ray& ray) {
-    const float haze = spot.soil ? 1 / (kHazeHeights * -ray.direction.z) : 0;
-    const float clear = 1 / (1 + haze * haze);
-    const float sheen =
-        spot.soil ? 0
-                  : Fresnel(-Dot(spot.bumped_normal, ray.direction)) * (1 - spot.roughness) * 0.4F;
-    sum_.direct += Sky::kHorizon * (1 - clear);
-    sum_.reflectance += (spot.color + Vec3{sheen, sheen, sheen}) * clear;
-    sum_.normal += spot.normal;
-    sum_.depth += spot.distance;
-    sum_.plant += spot.plant ? 1 : 0;
+  // Adds all but the sunlight of the spot.
+  void Gather() {
+    sum_.direct += scene_.sky.haze() * (1 - clear_);
+    sum_.reflectance += reflectance_;
+    sum_.normal += spot_.normal;
+    sum_.depth += spot_.distance;
+    sum_.plant += spot_.plant ? 1 : 0;
     // Ambient light is filtered afterwards, so some of the paths are enough: fewer still on the
-    // ground, where the filter finds many like neighbours.
-    const int every = spot.soil ? 2 * kPathsPerAmbient : kPathsPerAmbient;
-    if (met_ % every == 0) {
+    // ground, where the filter finds many like neighbours and pixels can take turns.
+    const int turn = samples_ >= kPathsPerAmbient ? (x_ + y_) % 2 * kPathsPerAmbient : 0;
+    if (spot_.soil ? (met_ + turn) % (2 * kPathsPerAmbient) == 0 : met_ % kPathsPerAmbient == 0) {
       const int index = met_ / kPathsPerAmbient;
       const Vec2 sample = on_sky_.At(index + random_.key() % 4096);
       const float side = Fraction(random_.For(2).Uniform() + 0.7549F * index);
-      sum_.ambient += Ambient(scene_, spot, sample, side, random_.For(3 + index));
-      ++ambient_paths_;
+      sum_.ambient += Ambient(scene_, spot_, sample, side, random_.For(3 + index));
+      ++sum_.ambient_paths;
     }
     ++met_;
-    return clear;
   }
 
   const LitScene& scene_;
@@ -275,13 +279,61 @@ class PixelShader {
   Lattice on_sun_, on_sky_;
   FilmPixel sum_;
   int met_ = 0;
-  int ambient_paths_ = 0;
+  std::optional<Vec3> backdrop_;
+  // Of the last path that met a surface.
+  uint32_t item_ = Touch::kNone;
+  Spot spot_;
+  Vec3 sunlight_, reflectance_;
+  float clear_ = 1;  // The share of its light that haze lets through.
 };
+
+Ray CameraRay(const LitScene& scene, int x, int y, int path, int samples) {
+  const Pinhole& camera = scene.camera;
+  const Ray ray =
+      camera.Through(x + (path + 0.5F) / samples, y + Fraction(0.5F + 0.618034F * path));
+  if (scene.lens_radius == 0) return ray;
+  // From another point of the lens, to meet that ray where the camera is focused.
+  const Vec2 at =
+      OnDisc({Fraction(0.3F + 0.7549F * path), Fraction(0.381966F * path + LatticeValue(x, y, 0))});
+  const Vec3 shift = (camera.right * at.x + camera.up * at.y) * scene.lens_radius;
+  const Vec3 focus = ray.direction * (camera.focus_depth / Dot(ray.direction, camera.forward));
+  return {ray.origin + shift, Normalized(focus - shift)};
+}
 
 }  // namespace
 
-FilmPixel ShadePixel(const LitScene& scene, int x, int y, int samples) {
-  return PixelShader(scene, x, y, samples).Shade();
+// A packet takes the next paths, whichever pixels they belong to, so that it is always full.
+void ShadePixels(const LitScene& scene, int x, int y, int samples, std::span<FilmPixel> pixels) {
+  std::optional<PixelShader> shader;
+  const int paths = static_cast<int>(pixels.size()) * samples;
+  for (int first = 0; first < paths; first += Packet::kSize) {
+    const int count = std::min(Packet::kSize, paths - first);
+    std::array<std::pair<int, int>, Packet::kSize> places;  // The pixel and its path.
+    Packet view;
+    for (int i = 0; i < count; ++i) {
+      places[i] = {(first + i) / samples, (first + i) % samples};
+      view.rays[i] = CameraRay(scene, x + places[i].first, y, places[i].second, samples);
+      view.max_distances[i] = scene.DistanceToGround(view.rays[i]);
+    }
+    const auto touches = scene.tracer.Trace(view);
+
+    Packet shadow;
+    std::array<Vec3, Packet::kSize> sunlit;
+    for (int i = 0; i < count; ++i) {
+      const auto [column, path] = places[i];
+      if (path == 0) shader.emplace(scene, x + column, y, samples);
+      sunlit[i] = shader->Land(path, view.rays[i], touches[i], shadow.rays[i]);
+      shadow.max_distances[i] = sunlit[i] == Vec3{} ? 0 : INFINITY;
+      if (path < samples - 1) continue;
+      const Vec3 sun = pixels[column].direct;
+      pixels[column] = shader->Mean();
+      pixels[column].direct += sun;
+    }
+    const auto blocked = scene.tracer.Blocked(shadow);
+    for (int i = 0; i < count; ++i) {
+      if (!blocked[i]) pixels[places[i].first].direct += sunlit[i] / samples;
+    }
+  }
 }
 
 }  // namespace sapwood

@@ -1,24 +1,25 @@
 // Follows light paths through a scene of plants, soil and sky.
 #pragma once
 
-#include <optional>
+#include <span>
 
-#include "engine/render/camera.h"
 #include "engine/render/film.h"
+#include "engine/render/ground.h"
 #include "engine/render/outdoors.h"
-#include "engine/render/tracer.h"
+#include "engine/render/stage.h"
+#include "engine/render/weathering.h"
 
 namespace sapwood {
 
-struct LitScene {
-  const Model& model;
-  const Tracer& tracer;
-  Pinhole camera;
+struct LitScene : Stage {
   Sky sky;
-  std::optional<float> ground;  // Its height.
+  std::optional<Ground> soil;  // If there is ground.
+  Weathering weathering;
+  float lens_radius = 0;  // Metres.
 };
 
-// Depends on nothing but its arguments, so pixels may be made in any order.
-FilmPixel ShadePixel(const LitScene& scene, int x, int y, int samples);
+// Shades neighbouring pixels of a row, from column `x` on, which start blank. Each depends on
+// nothing but the scene and its place, so they may be made in any order.
+void ShadePixels(const LitScene& scene, int x, int y, int samples, std::span<FilmPixel> pixels);
 
 }  // namespace sapwood

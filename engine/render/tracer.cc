@@ -14,8 +14,10 @@ namespace {
 
 // An instance costs about as much memory as this many triangles, and more time.
 constexpr uint32_t kFewestInstancedTriangles = 12;
-// Scenes up to this size are baked whole, which traces faster.
-constexpr int64_t kMostBakedWhole = 100'000;
+// A scene that is baked whole traces faster, but takes longer to build and some 150 bytes a
+// triangle.
+constexpr int64_t kAlwaysBakedWhole = 100'000;
+constexpr int64_t kMostBakedWhole = 1'000'000;
 // Organs shorter than this many metres cannot be seen, and their transforms cannot be inverted.
 constexpr float kLeastScale = 1e-6F;
 
@@ -56,7 +58,7 @@ struct PacketQuery {
 
 // Fills in what `hit` says of the surface, at barycentric (u, v) on a triangle of `mesh`.
 template <typename Triangles>
-void Interpolate(const Triangles& mesh, uint32_t triangle, float u, float v, Hit& hit) {
+void Interpolate(const Triangles& mesh, uint32_t triangle, float u, float v, bool fine, Hit& hit) {
   const uint32_t a = mesh.indices[size_t{3} * triangle];
   const uint32_t b = mesh.indices[size_t{3} * triangle + 1];
   const uint32_t c = mesh.indices[size_t{3} * triangle + 2];
@@ -67,6 +69,8 @@ void Interpolate(const Triangles& mesh, uint32_t triangle, float u, float v, Hit
   const Vec2 uv_ac = mesh.uvs[c] - mesh.uvs[a];
   hit.uv = mesh.uvs[a] + uv_ab * u + uv_ac * v;
   hit.face_normal = Normalized(Cross(ab, ac));
+  hit.normal = hit.face_normal;
+  if (!fine) return;
   hit.normal = Normalized(mesh.normals[a] * (1 - u - v) + mesh.normals[b] * u + mesh.normals[c] * v,
                           hit.face_normal);
   const Vec3 from_a = ab * u + ac * v;
@@ -122,6 +126,7 @@ struct Tracer::Embree {
   }
 
   static void Commit(RTCScene built) {
+    rtcSetSceneFlags(built, RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION);
     tbb::this_task_arena::isolate([built] { rtcCommitScene(built); });
   }
 };
@@ -134,12 +139,15 @@ Tracer::Tracer(const Model& model) : model_(model), embree_(std::make_unique<Emb
 Tracer::~Tracer() = default;
 
 absl::StatusOr<std::unique_ptr<Tracer>> Tracer::Create(const Model& model, int64_t max_triangles,
+                                                       int64_t rays,
                                                        const IsCancelled& is_cancelled) {
   std::unique_ptr<Tracer> tracer(new Tracer(model));
   Embree& embree = *tracer->embree_;
   if (embree.device == nullptr) return absl::InternalError("the ray tracer could not start");
 
-  const bool small = model.TriangleCount() <= kMostBakedWhole;
+  const bool small =
+      model.TriangleCount() <=
+      std::min(std::clamp(rays / 2, kAlwaysBakedWhole, kMostBakedWhole), max_triangles);
   std::vector<Piece> baked;
   std::vector<Piece> instanced;
   int64_t triangles = 0;
@@ -190,17 +198,17 @@ void Tracer::AddInstances(const Piece& piece) {
   }
 }
 
-Hit Tracer::Describe(const Touch& touch) const {
+Hit Tracer::Describe(const Touch& touch, bool fine) const {
   Hit hit;
   if (touch.instance == Touch::kNone) {
     hit.label = baked_.labels[part_of_triangle_[touch.triangle]];
-    Interpolate(baked_, touch.triangle, touch.u, touch.v, hit);
+    Interpolate(baked_, touch.triangle, touch.u, touch.v, fine, hit);
     return hit;
   }
   const Instance& instance = instances_[touch.instance];
   hit.label = instance.label;
   Interpolate(model_.shapes[instance.placement->shape].surface, touch.triangle, touch.u, touch.v,
-              hit);
+              fine, hit);
   hit.bulge *= instance.placement->scale;
   for (Vec3* vector : {&hit.face_normal, &hit.normal, &hit.tangent, &hit.bitangent}) {
     *vector = instance.placement->orientation * *vector;
@@ -210,7 +218,7 @@ Hit Tracer::Describe(const Touch& touch) const {
 
 bool Tracer::InCutout(const Touch& touch) const {
   if (!has_cutouts_ || !touch.found()) return false;
-  const Hit hit = Describe(touch);
+  const Hit hit = Describe(touch, false);
   const Material& material = model_.materials[hit.label.material];
   return material.cutout && material.textures.color.NearestPixel(hit.uv)[3] < 128;
 }
@@ -227,6 +235,32 @@ Touch Tracer::Trace(const Ray& ray, float max_distance) const {
     if (!InCutout(touch)) return touch;
     near = touch.distance * 1.00001F + 1e-6F;
   }
+}
+
+Touch Tracer::TraceThrough(const Ray& ray, float max_distance, std::vector<uint32_t>& items) const {
+  struct Passage : RTCIntersectContext {
+    const Tracer* tracer;
+    std::vector<uint32_t>* items;
+    Touch first;
+  } passage{{}, this, &items, {max_distance}};
+  rtcInitIntersectContext(&passage);
+  // Each hit is noted and then refused, so the ray goes on.
+  passage.filter = [](const RTCFilterFunctionNArguments* arguments) {
+    Passage& own = *static_cast<Passage*>(arguments->context);
+    const RTCHit hit = rtcGetHitFromHitN(arguments->hit, 1, 0);
+    const Touch touch{RTCRayN_tfar(arguments->ray, 1, 0), hit.instID[0], hit.primID, hit.u, hit.v};
+    arguments->valid[0] = 0;
+    if (own.tracer->InCutout(touch)) return;
+    own.items->push_back(own.tracer->ItemOf(touch));
+    const auto rank = [](const Touch& of) {
+      return std::tie(of.distance, of.instance, of.triangle);
+    };
+    if (rank(touch) < rank(own.first)) own.first = touch;
+  };
+  RTCRayHit query{.ray = ToEmbree(ray, 0, max_distance)};
+  query.hit.geomID = query.hit.primID = query.hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
+  rtcIntersect1(embree_->scene, &passage, &query);
+  return passage.first;
 }
 
 std::array<Touch, Packet::kSize> Tracer::Trace(const Packet& packet) const {

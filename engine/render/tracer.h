@@ -55,17 +55,32 @@ struct Hit {
 // Borrows a painted model. Rays may be traced from many threads at once.
 class Tracer {
  public:
-  // `max_triangles` counts those that are not instances.
+  // `max_triangles` counts those that are not instances. The more `rays` are to come, the larger
+  // the scene that is worth baking whole.
   static absl::StatusOr<std::unique_ptr<Tracer>> Create(const Model& model, int64_t max_triangles,
+                                                        int64_t rays,
                                                         const IsCancelled& is_cancelled);
   ~Tracer();
 
   Touch Trace(const Ray& ray, float max_distance) const;
   std::array<Touch, Packet::kSize> Trace(const Packet& packet) const;
+  // As Trace, and adds to `items` every item that the ray passes through, some more than once.
+  Touch TraceThrough(const Ray& ray, float max_distance, std::vector<uint32_t>& items) const;
   bool Blocked(const Ray& ray) const;
   std::array<bool, Packet::kSize> Blocked(const Packet& packet) const;
-  // The surface at a touch that found one.
-  Hit Describe(const Touch& touch) const;
+  // The surface at a touch that found one. Unless `fine`, it is flat and has no tangents.
+  Hit Describe(const Touch& touch, bool fine = true) const;
+
+  // Each segment, organ and piece of an obstacle is an item, numbered from 0.
+  size_t item_count() const { return instances_.size() + baked_.labels.size(); }
+  uint32_t ItemOf(const Touch& touch) const {
+    return touch.instance != Touch::kNone ? touch.instance
+                                          : instances_.size() + part_of_triangle_[touch.triangle];
+  }
+  const PartLabel& label(uint32_t item) const {
+    return item < instances_.size() ? instances_[item].label
+                                    : baked_.labels[item - instances_.size()];
+  }
 
  private:
   struct Embree;

@@ -161,6 +161,10 @@ absl::Status Api::Render(const Call& call, const v1::RenderRequest& request,
     ChunkSink sink = SinkFor(turn, send);
     RETURN_IF_ERROR(sink.Open("color.png"));
     RETURN_IF_ERROR(sink.Write(picture.png));
+    for (const NamedFile& file : picture.labels) {
+      RETURN_IF_ERROR(sink.Open(file.name));
+      RETURN_IF_ERROR(sink.Write(file.bytes));
+    }
     RETURN_IF_ERROR(sink.Finish());
     v1::RenderSummary& summary = *last.mutable_summary();
     summary.set_plant_fraction(picture.plant_fraction);
