@@ -8,7 +8,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
 enable_testing()
-foreach(part proto engine cuda server clients/cli clients/web tests)
+foreach(part proto engine cuda server clients/cli clients/python clients/web tests)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
     add_subdirectory(${part})
   endif()
