@@ -35,7 +35,7 @@ Chores::Chores(const ServerOptions& options, Api& api, Store* store, Tokens& tok
     api.TidyUploads();
   });
   if (store == nullptr) return;
-  running_.emplace_back(milliseconds(1000),
+  running_.emplace_back(milliseconds(3000),
                         Logged("reclaim", [store] { return store->database().Reclaim(); }),
                         kRestPerWork);
   if (options.expire_days == 0) return;

@@ -75,7 +75,7 @@ void FitToMemory(const CLI::App& app, ServerOptions& options) {
   fit("--max-plants", options.limits.max_plants, 32 << 10);
   fit("--max-nodes", options.limits.max_nodes, 2048);
   fit("--max-pixels", options.limits.max_pixels, 128);
-  fit("--max-soil-cells", options.limits.max_soil_cells, 256);
+  fit("--max-soil-cells", options.limits.max_soil_cells, 512);
 }
 
 absl::Status CheckAddress(const std::string& flag, const std::string& text, bool may_be_open) {

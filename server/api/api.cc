@@ -37,6 +37,7 @@ Api::Load Api::load() const {
 }
 
 void Api::ShedMemory() {
+  feeds_.DropIdle();
   if (sessions_) sessions_->EvictDownTo(sessions_->statistics().resident_bytes / 2);
 }
 

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 
@@ -69,9 +70,24 @@ absl::Status MemoryGuard::Check(std::chrono::steady_clock::duration running_for)
   if (share() < (running_for > kLongWork ? kEndLongWorkAbove : kEndAllWorkAbove)) {
     return absl::OkStatus();
   }
+  return Shortage();
+}
+
+absl::Status MemoryGuard::WithRoomFor(int64_t bytes,
+                                      const std::function<absl::Status()>& work) const {
+  constexpr int64_t kNegligibleBytes = 1 << 20;  // A small plant is not turned away by a forest.
+  const int64_t promised = promised_bytes_ += bytes;
+  const absl::Cleanup release = [&] { promised_bytes_ -= bytes; };
+  if (bytes > kNegligibleBytes && resident_bytes_ + promised > limit_bytes_ / 10 * 9)
+    return Shortage();
+  return work();
+}
+
+absl::Status MemoryGuard::Shortage() const {
   return absl::ResourceExhaustedError(
-      absl::StrCat("the server is short of memory: it uses ", resident_bytes_.load() >> 20, " of ",
-                   limit_bytes_ >> 20, " MiB; ask for less, or try again later"));
+      absl::StrCat("the server is short of memory: it uses ", resident_bytes_.load() >> 20,
+                   " and has promised ", promised_bytes_.load() >> 20, " of ", limit_bytes_ >> 20,
+                   " MiB; ask for less, or try again later"));
 }
 
 void MemoryGuard::Sample() { resident_bytes_ = ResidentBytes(); }
@@ -81,7 +97,7 @@ void MemoryGuard::Relieve(const std::function<void()>& shed) {
   const auto since = std::chrono::steady_clock::now() - last_trim_;
   const bool is_short = share() > kShedAbove;
   const bool has_grown = resident_bytes_ > trimmed_to_bytes_ + kWorthTrimmingBytes;
-  if (since < milliseconds(is_short ? 100 : has_grown ? 5000 : 30'000)) return;
+  if (since < milliseconds(is_short ? 100 : has_grown ? 10'000 : 30'000)) return;
   if (is_short) shed();
   malloc_trim(0);
   resident_bytes_ = trimmed_to_bytes_ = ResidentBytes();

@@ -29,7 +29,7 @@ void Configure(const ServerOptions& options, grpc::ServerBuilder& builder) {
   grpc::ResourceQuota quota;
   quota.SetMaxThreads(options.max_calls + options.max_watchers + 2 * kSpareLightCalls);
   // gRPC checks a request's size only once all of it has arrived.
-  quota.Resize(std::max<size_t>(4 * options.max_request_mb, options.max_memory_mb / 4) << 20);
+  quota.Resize(std::max<size_t>(4 * options.max_request_mb, options.max_memory_mb / 8) << 20);
   builder.SetResourceQuota(quota);
 }
 

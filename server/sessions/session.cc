@@ -13,6 +13,15 @@ constexpr int64_t kOverheadBytes = 16 << 10;
 
 }  // namespace
 
+absl::Status SessionContext::CommitWorld(const World& world, Store::Change change) const {
+  constexpr int kCopies = 3;  // The blobs, a batch, and the store's buffer.
+  return memory.WithRoomFor(kCopies * static_cast<int64_t>(world.ByteSize()), [&] {
+    const WorldBlobs blobs = world.Save();
+    change.blobs = &blobs;
+    return store.Commit(change);
+  });
+}
+
 Session::Session(SessionContext& context, SessionRecord record, World world) : context_(context) {
   v1::Session info = record.session();
   Publish({std::move(world), std::move(info), std::make_shared<SessionRecord>(std::move(record))});
@@ -149,9 +158,9 @@ absl::Status Session::Commit(SessionRecord record, const World& world, bool adds
   if (!guard.request_id.empty()) record.set_receipt_count(record.receipt_count() + 1);
   receipt.set_fingerprint(guard.fingerprint);
   *receipt.mutable_session() = record.session();
-  const WorldBlobs blobs = adds_history ? world.Save() : WorldBlobs();
-  RETURN_IF_ERROR(context_.store.Commit(
-      {*snapshot()->record, record, adds_history ? &blobs : nullptr, guard.request_id, &receipt}));
+  const Store::Change change = {*snapshot()->record, record, nullptr, guard.request_id, &receipt};
+  RETURN_IF_ERROR(adds_history ? context_.CommitWorld(world, change)
+                               : context_.store.Commit(change));
   Publish({world, receipt.session(), std::make_shared<SessionRecord>(std::move(record))});
   *receipt.mutable_session() = snapshot()->info;
   return absl::OkStatus();

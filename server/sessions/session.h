@@ -33,6 +33,9 @@ struct Snapshot {
 
 // What the sessions of a server share. It outlives them.
 struct SessionContext {
+  // Commits `change` with `world` as its blobs, if there is memory for them.
+  absl::Status CommitWorld(const World& world, Store::Change change) const;
+
   Store& store;
   SimulationGate& simulation;
   const MemoryGuard& memory;

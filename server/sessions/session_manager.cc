@@ -64,8 +64,7 @@ absl::StatusOr<v1::Session> SessionManager::Create(
   record.set_family(made.family.empty() ? id : made.family);
   record.set_creation_fingerprint(guard.fingerprint);
   PushHistory(made.world, made.description, options_.history_limit, record);
-  const WorldBlobs blobs = made.world.Save();
-  RETURN_IF_ERROR(context_.store.Commit({SessionRecord(), record, &blobs}));
+  RETURN_IF_ERROR(context_.CommitWorld(made.world, {SessionRecord(), record}));
   Log(LogLevel::kInfo, "session_created",
       {{"session", id}, {"owner", owner}, {"by", made.description}});
   v1::Session info = record.session();

@@ -70,11 +70,11 @@ class Ledger {
     return absl::OkStatus();
   }
 
-  absl::Status WriteCounts() {
+  absl::StatusOr<NewBlobs> WriteCounts() {
     for (const auto& [digest, change] : changes_) {
       if (change != 0) RETURN_IF_ERROR(WriteCount(digest, change));
     }
-    return absl::OkStatus();
+    return std::move(new_blobs_);
   }
 
   // For blobs that are stored already, but perhaps not yet counted.
@@ -119,7 +119,7 @@ class Ledger {
       batch_.Delete(store_keys::Blob(family_, digest));
       return absl::OkStatus();
     }
-    if (!text) batch_.Put(store_keys::Blob(family_, digest), *content->second);
+    if (!text) new_blobs_[store_keys::Blob(family_, digest)] = content->second;
     batch_.Put(count_key, absl::StrCat(count + change));
     return absl::OkStatus();
   }
@@ -129,6 +129,7 @@ class Ledger {
   const std::string& family_;
   rocksdb::WriteBatch& batch_;
   uint64_t new_revision_ = 0;
+  NewBlobs new_blobs_;
   std::map<std::string, const std::string*> new_contents_;  // By digest.
   std::map<std::string, int64_t> changes_;                  // By digest.
 };
@@ -166,8 +167,9 @@ absl::Status StageCounts(rocksdb::DB& database, const SessionRecord& record,
   return ledger.AddToCounts();
 }
 
-absl::Status StageHistory(rocksdb::DB& database, const std::string& id, const std::string& family,
-                          const Store::Change& change, rocksdb::WriteBatch& batch) {
+absl::StatusOr<NewBlobs> StageHistory(rocksdb::DB& database, const std::string& id,
+                                      const std::string& family, const Store::Change& change,
+                                      rocksdb::WriteBatch& batch) {
   const Predecessors before = PredecessorsOf(change.before);
   const Predecessors after = PredecessorsOf(change.after);
   Ledger ledger(database, id, family, batch);

@@ -5,6 +5,7 @@
 // only for the blobs that changed, however many plants stood still.
 #pragma once
 
+#include <map>
 #include <string>
 
 #include "absl/status/status.h"
@@ -24,10 +25,15 @@ absl::StatusOr<storage::v1::Manifest> ReadManifest(const store_keys::Reader& rea
 absl::StatusOr<std::string> ReadBlob(const store_keys::Reader& reader, const SessionRecord& record,
                                      const storage::v1::BlobReference& reference);
 
-// Adds to `batch` the manifests, blobs and counts that take a session from `change.before` to
-// `change.after`. The caller holds the family's lock until the batch is written.
-absl::Status StageHistory(rocksdb::DB& database, const std::string& id, const std::string& family,
-                          const Store::Change& change, rocksdb::WriteBatch& batch);
+// Blobs that the store lacks, by key. They point into Store::Change::blobs.
+using NewBlobs = std::map<std::string, const std::string*>;
+
+// Adds to `batch` the manifests and counts that take a session from `change.before` to
+// `change.after`, and the deletion of what that frees. The caller holds the family's lock until the
+// batch is written.
+absl::StatusOr<NewBlobs> StageHistory(rocksdb::DB& database, const std::string& id,
+                                      const std::string& family, const Store::Change& change,
+                                      rocksdb::WriteBatch& batch);
 
 // Adds to `batch` the counts of a session whose manifests and blobs are already stored.
 absl::Status StageCounts(rocksdb::DB& database, const SessionRecord& record,

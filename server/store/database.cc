@@ -31,7 +31,9 @@ rocksdb::Options RocksOptions() {
   options.enable_blob_garbage_collection = true;
   options.blob_garbage_collection_force_threshold = 0.5;
   options.write_buffer_size = 32 << 20;
-  options.allow_fallocate = false;  // A store of one small plant should not take 40 MB.
+  options.max_write_buffer_number = 4;  // With two, all writes stop while a forest is flushed.
+  options.bytes_per_sync = 1 << 20;     // A flush that synced all at its end would hold up the log.
+  options.allow_fallocate = false;      // A store of one small plant should not take 40 MB.
   options.max_open_files = 512;
   options.max_file_opening_threads = 1;
   options.keep_log_file_num = 2;
@@ -123,12 +125,17 @@ absl::Status Database::OpenRocks() {
   return FromRocksDb(status);
 }
 
-absl::Status Database::Write(rocksdb::WriteBatch& batch) {
+absl::Status Database::CheckRoom(size_t bytes) const {
   // It is written twice: to the log now, and to a table later.
-  if (FreeBytes() < reserve_bytes_ + 2 * static_cast<int64_t>(batch.GetDataSize())) {
+  if (FreeBytes() < reserve_bytes_ + 2 * static_cast<int64_t>(bytes)) {
     return absl::ResourceExhaustedError(
         "the server's disk is full; delete sessions or make room, and try again");
   }
+  return absl::OkStatus();
+}
+
+absl::Status Database::Write(rocksdb::WriteBatch& batch) {
+  RETURN_IF_ERROR(CheckRoom(batch.GetDataSize()));
   return WriteSynced(batch);
 }
 
@@ -206,7 +213,7 @@ absl::Status Database::CollectBlobGarbage() {
     options.blob_garbage_collection_policy = rocksdb::BlobGarbageCollectionPolicy::kForce;
     options.blob_garbage_collection_age_cutoff =
         std::min(1.0, 0.5 * static_cast<double>(room) / static_cast<double>(total - garbage + 1));
-    const std::string first = "blob/";
+    const std::string first = store_keys::kBlobPrefix;
     const std::string last = "blob0";
     const rocksdb::Slice begin(first);
     const rocksdb::Slice end(last);

@@ -37,7 +37,9 @@ class Database {
 
   rocksdb::DB& rocks() const { return *rocks_; }
 
-  // On disk when this returns. Refused if it would eat into the reserve.
+  // Fails if writing so much would eat into the reserve.
+  absl::Status CheckRoom(size_t bytes) const;
+  // On disk when this returns. It checks for room first.
   absl::Status Write(rocksdb::WriteBatch& batch);
   // The same for a batch that deletes keys beginning with `prefix`. It may use the reserve.
   absl::Status WriteDeletion(rocksdb::WriteBatch& batch, const std::string& prefix);

@@ -48,12 +48,19 @@ inline std::string ManifestPrefix(const std::string& id) { return "manifest/" + 
 inline std::string Manifest(const std::string& id, uint64_t revision) {
   return ManifestPrefix(id) + Ordered(revision);
 }
+inline constexpr char kBlobPrefix[] = "blob/";
 inline std::string Blob(const std::string& family, const std::string& sha256) {
-  return "blob/" + family + "/" + sha256;
+  return kBlobPrefix + family + "/" + sha256;
+}
+inline std::string ReferencesOf(const std::string& blob_key) {
+  return "count/" + blob_key.substr(std::string_view(kBlobPrefix).size());
 }
 inline std::string References(const std::string& family, const std::string& sha256) {
-  return "count/" + family + "/" + sha256;
+  return ReferencesOf(Blob(family, sha256));
 }
+
+// Marks the blob with this key as written ahead of its change, which may never follow.
+inline std::string Pending(const std::string& blob_key) { return "pending/" + blob_key; }
 
 inline std::string ReceiptOf(const std::string& id, const std::string& request_id) {
   return "receipt/" + id + "/" + request_id;

@@ -24,6 +24,44 @@ absl::Status DropReceipt(const Reader& reader, const std::string& id, uint64_t s
   return absl::OkStatus();
 }
 
+// Deletes the blobs, of those whose keys begin with `prefix`, that were written ahead of a change
+// which then failed.
+absl::Status DropPending(Database& database, const std::string& prefix) {
+  const Reader reader{database.rocks()};
+  rocksdb::WriteBatch batch;
+  const auto drop = [&](const std::string& marker, std::string_view) {
+    const std::string blob = marker.substr(store_keys::Pending("").size());
+    ASSIGN_OR_RETURN(const auto count, reader.Get(store_keys::ReferencesOf(blob)));
+    if (!count) batch.Delete(blob);
+    batch.Delete(marker);
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(reader.Scan(store_keys::Pending(prefix), drop));
+  return batch.Count() == 0 ? absl::OkStatus() : database.WriteDeletion(batch, prefix);
+}
+
+// All sessions share one log, so a forest in one batch would make every other change wait for it.
+// Its blobs go ahead in pieces instead. Nothing refers to them until `batch` is written.
+absl::Status WriteWithBlobs(Database& database, const NewBlobs& blobs, rocksdb::WriteBatch& batch) {
+  constexpr size_t kPieceBytes = 1 << 20;
+  size_t left = 0;
+  for (const auto& blob : blobs) left += blob.second->size();
+  if (left > kPieceBytes) RETURN_IF_ERROR(database.CheckRoom(left));
+  auto blob = blobs.begin();
+  while (left > kPieceBytes) {
+    rocksdb::WriteBatch piece;
+    for (; blob != blobs.end() && piece.GetDataSize() < kPieceBytes; ++blob) {
+      piece.Put(blob->first, *blob->second);
+      piece.Put(store_keys::Pending(blob->first), "");
+      batch.Delete(store_keys::Pending(blob->first));
+      left -= blob->second->size();
+    }
+    RETURN_IF_ERROR(database.Write(piece));
+  }
+  for (; blob != blobs.end(); ++blob) batch.Put(blob->first, *blob->second);
+  return database.Write(batch);
+}
+
 }  // namespace
 
 absl::Status NoSuchSession(const std::string& id) {
@@ -56,6 +94,7 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::filesystem::path& 
     return absl::OkStatus();
   });
   if (!counted.ok()) store->database_->NoteDamage();  // Sessions still open by their ids.
+  DropPending(*store->database_, store_keys::kBlobPrefix).IgnoreError();  // It only wastes space.
   return store;
 }
 
@@ -77,10 +116,14 @@ absl::Status Store::Commit(const Change& change) {
     batch.Put(store_keys::ReceiptSerial(id, serial), change.request_id);
   }
   const KeyedMutex::Lock lock(families_, change.after.family());
-  RETURN_IF_ERROR(StageHistory(database_->rocks(), id, change.after.family(), change, batch));
-  RETURN_IF_ERROR(database_->Write(batch));
-  if (is_new) ++session_count_;
-  return absl::OkStatus();
+  ASSIGN_OR_RETURN(const NewBlobs blobs,
+                   StageHistory(database_->rocks(), id, change.after.family(), change, batch));
+  absl::Status status = WriteWithBlobs(*database_, blobs, batch);
+  // If this fails too, the next start does it.
+  if (!status.ok())
+    DropPending(*database_, store_keys::Blob(change.after.family(), "")).IgnoreError();
+  if (status.ok() && is_new) ++session_count_;
+  return status;
 }
 
 absl::Status Store::Delete(const SessionRecord& record) {
@@ -94,7 +137,8 @@ absl::Status Store::Delete(const SessionRecord& record) {
   }
   const KeyedMutex::Lock lock(families_, record.family());
   const SessionRecord nothing;
-  RETURN_IF_ERROR(StageHistory(database_->rocks(), id, record.family(), {record, nothing}, batch));
+  RETURN_IF_ERROR(
+      StageHistory(database_->rocks(), id, record.family(), {record, nothing}, batch).status());
   RETURN_IF_ERROR(database_->WriteDeletion(batch, store_keys::Blob(record.family(), "")));
   --session_count_;
   return absl::OkStatus();

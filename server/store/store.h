@@ -35,8 +35,8 @@ absl::StatusOr<SessionRecord> ReadSessionRecord(const store_keys::Reader& reader
 absl::Status ForEachSessionId(const store_keys::Reader& reader,
                               const std::function<absl::Status(const std::string&)>& visit);
 
-// Thread-safe, except that the caller must not overlap writes to one session. Each write is one
-// synced batch: it survives a crash whole, or not at all.
+// Thread-safe, except that the caller must not overlap writes to one session. Each write takes
+// effect by one synced batch: it survives a crash whole, or not at all.
 class Store {
  public:
   struct Change {

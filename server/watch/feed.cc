@@ -53,6 +53,11 @@ std::shared_ptr<const Snapshot> Feed::CatchUp(const Session& session) {
   return snapshot;
 }
 
+void Feeds::DropIdle() {
+  const std::lock_guard lock(mutex_);
+  recent_.clear();
+}
+
 std::shared_ptr<Feed> Feeds::For(const std::string& session_id) {
   const std::lock_guard lock(mutex_);
   std::shared_ptr<Feed> feed = feeds_[session_id].lock();

@@ -47,6 +47,8 @@ class Feed {
 class Feeds {
  public:
   std::shared_ptr<Feed> For(const std::string& session_id);
+  // Frees the feeds that nobody watches.
+  void DropIdle();
 
  private:
   std::mutex mutex_;  // Guards all that follows.

@@ -141,6 +141,36 @@ TEST_F(StoreTest, ReportsADamagedBlobAndStillServesTheOthers) {
   ExpectExactly({sound});
 }
 
+TEST_F(StoreTest, LargeBlobsGoAheadAndAreDroppedIfTheirChangeNeverComes) {
+  WorldBlobs forest;
+  for (const char tree : {'a', 'b', 'c', 'd'}) forest[{tree}] = std::string(700'000, tree);
+  const Model model = Create("forest", forest);
+  EXPECT_THAT(Entries("pending/"), testing::IsEmpty());
+  const std::string in_use = Entries("blob/").begin()->first;
+  WithDatabase([&](rocksdb::DB& database) {
+    database.Put({}, "blob/family/orphan", "left by a crash");
+    database.Put({}, "pending/blob/family/orphan", "");
+    database.Put({}, "pending/" + in_use, "");
+  });
+  ExpectExactly({model});
+  EXPECT_THAT(Entries("pending/"), testing::IsEmpty());
+}
+
+TEST_F(StoreTest, DeletesASessionWhoseRecordIsDamaged) {
+  Model damaged = Create("damaged", {{"plant", "bean"}});
+  Change(damaged, {}, {{"plant", "maize"}}, "request");
+  const Model fork = Create("damaged2", {{"plant", "bean"}});
+  WithDatabase([](rocksdb::DB& database) { database.Put({}, "session/damaged", "\xff"); });
+  EXPECT_TRUE(absl::IsDataLoss(store_->ReadRecord("damaged").status()));
+  EXPECT_EQ(store_->List("", 10)->sessions.size(), 2);
+  ASSERT_TRUE(store_->DeleteDamaged("damaged").ok());
+  EXPECT_EQ(store_->session_count(), 1);
+  EXPECT_EQ(store_->List("", 10)->sessions.size(), 1);
+  EXPECT_EQ(Entries("manifest/").size(), 1);
+  EXPECT_THAT(Entries("receipt/"), testing::IsEmpty());
+  EXPECT_EQ(store_->ReadBlobs(fork.record, 1).value_or(WorldBlobs()), fork.states.at(1));
+}
+
 TEST_F(StoreTest, KeepsTheNewestReceipts) {
   Model model = Create("id", {{"plant", "bean"}});
   for (uint64_t i = 0; i <= kReceiptsKept; ++i) Change(model, {}, {}, absl::StrCat(i));
