@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Sapwood VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SAPWOOD_CUDA "Compile the kernels for the device where nvcc is present" ON)
+option(SAPWOOD_FUZZ "Build the fuzzers; needs Clang" OFF)
 
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
@@ -13,3 +14,5 @@ foreach(part proto engine cuda server clients/cli clients/python clients/web tes
     add_subdirectory(${part})
   endif()
 endforeach()
+
+include(cmake/Package.cmake)
