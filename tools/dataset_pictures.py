@@ -8,8 +8,8 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[1]
 WIDTH, HEIGHT = 400, 300
-# Where the contact sheet has the third sample.
-LABELLED = (972, 22, 972 + 480, 22 + 360)
+# Where the contact sheet has the labels of the third sample.
+LABELLED = (972, 386, 972 + 480, 386 + 360)
 
 
 def main() -> None:
@@ -23,7 +23,7 @@ def main() -> None:
             tiles.append(Image.open(Path(folder, "contact-sheet.jpg")).crop(LABELLED))
             for column, tile in enumerate(tiles):
                 page.paste(tile.resize((WIDTH - 4, HEIGHT - 3)), (column * WIDTH, row * HEIGHT))
-    page.save(ROOT / "docs/images/datasets.jpg", quality=84, subsampling=0)
+    page.save(ROOT / "docs/images/datasets.jpg", quality=76)
 
 
 if __name__ == "__main__":

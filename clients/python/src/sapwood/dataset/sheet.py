@@ -1,6 +1,5 @@
-"""A contact sheet: the first samples, drawn from the files that were written."""
+"""A contact sheet: the first samples, each above a copy with its labels, drawn from its files."""
 
-import colorsys
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -12,27 +11,29 @@ from sapwood.dataset.folder import Folder
 from sapwood.dataset.masks import decode_rle
 from sapwood.files import replacing
 
-MOST_PICTURES = 12
+MOST_PICTURES = 8
 COLUMNS = 4
 SIDE = 480
 GAP = 4
 LEGEND = 22
+# No green, which would not show.
+COLORS = ("#00e5ff", "#ff3df2", "#ffe600", "#ff5533", "#6f8cff", "#ffffff", "#ff9fb0", "#b06bff")
 
 
-def _color(index: int) -> tuple[int, int, int]:
-    """Hues from cyan round to yellow: green would not show."""
-    red, green, blue = colorsys.hsv_to_rgb(0.5 + 0.67 * (index * 0.382 % 1), 0.8, 1)
-    return int(255 * red), int(255 * green), int(255 * blue)
+def _color(index: int) -> str:
+    return COLORS[index % len(COLORS)]
 
 
-def _thumbnail(folder: Folder, record: dict[str, Any], size: tuple[int, int]) -> Image.Image:
-    with Image.open(folder.path / record["image"]) as image:
-        scale = size[0] / image.width
-        pixels = np.array(image.convert("RGB"), np.float32)
+def _labelled(image: Image.Image, record: dict[str, Any], size: tuple[int, int]) -> Image.Image:
+    scale = size[0] / image.width
+    marked = image.copy()
     for found in record["annotations"]:
-        mask = decode_rle(found["segmentation"])
-        pixels[mask] += 0.22 * (_color(found["category_id"] - 1) - pixels[mask])
-    small = Image.fromarray(pixels.astype(np.uint8)).resize(size, Image.Resampling.LANCZOS)
+        x, y, width, height = found["bbox"]
+        mask = np.pad(decode_rle(found["segmentation"])[y:, x:][:height, :width], 1)
+        inner = mask[:-2, 1:-1] & mask[2:, 1:-1] & mask[1:-1, :-2] & mask[1:-1, 2:]
+        edge = Image.fromarray(mask[1:-1, 1:-1] & ~inner)
+        marked.paste(_color(found["category_id"] - 1), (x, y), edge)
+    small = marked.resize(size)
     draw = ImageDraw.Draw(small)
     for found in record["annotations"]:
         x, y, width, height = (value * scale for value in found["bbox"])
@@ -50,11 +51,14 @@ def write_sheet(folder: Folder, indices: Sequence[int]) -> None:
     scale = min(SIDE / max(width, height), 2)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
     across, down = size[0] + GAP, size[1] + GAP
-    rows = math.ceil(len(shown) / COLUMNS)
+    rows = 2 * math.ceil(len(shown) / COLUMNS)
     sheet = Image.new("RGB", (min(len(shown), COLUMNS) * across + GAP, rows * down + LEGEND))
     for place, index in enumerate(shown):
-        corner = GAP + place % COLUMNS * across, LEGEND + place // COLUMNS * down
-        sheet.paste(_thumbnail(folder, folder.record(index), size), corner)
+        x, y = GAP + place % COLUMNS * across, LEGEND + place // COLUMNS * 2 * down
+        record = folder.record(index)
+        with Image.open(folder.path / record["image"]) as image:
+            sheet.paste(image.resize(size), (x, y))
+            sheet.paste(_labelled(image, record, size), (x, y + down))
     draw = ImageDraw.Draw(sheet)
     left = 2.0 * GAP
     for each in folder.recipe.classes:
