@@ -5,6 +5,8 @@
 #include "engine/environment/shadow_kernels.h"
 #include "engine/environment/soil_kernels.h"
 #include "engine/geometry/bake_kernels.h"
+#include "engine/physics/air_kernels.h"
+#include "engine/physics/particle_kernels.h"
 #include "engine/plant/pose_kernels.h"
 
 namespace sapwood {
@@ -24,5 +26,12 @@ template __global__ void RunOnDevice(size_t, PrepareSoilKernel);
 template __global__ void RunOnDevice(size_t, SidewaysFlowKernel);
 template __global__ void RunOnDevice(size_t, UpwardFlowKernel);
 template __global__ void RunOnDevice(size_t, ApplyFlowKernel);
+template __global__ void RunOnDevice(size_t, BlowKernel);
+template __global__ void RunOnDevice(size_t, AirPressureKernel);
+template __global__ void RunOnDevice(size_t, AirForceKernel);
+template __global__ void RunOnDevice(size_t, PredictKernel);
+template __global__ void RunOnDevice(size_t, MatchKernel);
+template __global__ void RunOnDevice(size_t, GatherKernel);
+template __global__ void RunOnDevice(size_t, CollideKernel);
 
 }  // namespace sapwood

@@ -15,6 +15,7 @@ SECTIONS = {
     "phytomer": "The phytomer model",
     "tree": "The tree model",
     "roots": "Roots and the rhizomorph model",
+    "climber": "Climbers",
     "appearance": "Organs and stems",
     "scene": "Scenes",
     "shape": "Obstacles and attraction points",

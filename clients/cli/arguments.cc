@@ -67,6 +67,8 @@ void AddAfterOptions(CLI::App& app, AfterArguments& after) {
   group.Add("--tie", after.tie, "M", "Tie the main stems where they are, this far apart");
   group.Add("--wilt", after.wilt, "HOURS", "Withhold water");
   group.Add("--rewater", after.rewater, "HOURS", "Give it back");
+  group.Add("--wind", after.wind, "M_PER_S", "Blow, along +x");
+  group.Add("--seconds", after.seconds, "S", "Let the plants move for this long");
 }
 
 void AddGroundOptions(CLI::App& app, GroundArguments& ground) {
@@ -196,6 +198,7 @@ void AddEditOptions(CLI::App& app, Arguments& arguments) {
   group.Add("--tie", edit.tie, "M", "Pin the main stems, this far apart");
   group.Add("--pull", edit.pulls, "ID=X,Y,Z", "Pull a part's tip, in newtons");
   group.Flag("--release", edit.release, "Remove all pins and pulls");
+  group.Add("--wind", edit.wind, "M_PER_S", "Replace the wind with one along +x");
   AddSceneOptions(app, arguments.scene);
 }
 

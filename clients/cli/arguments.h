@@ -39,6 +39,8 @@ struct AfterArguments {
   std::optional<double> tie;
   std::optional<double> wilt;
   std::optional<double> rewater;
+  std::optional<double> wind;
+  std::optional<double> seconds;
 };
 
 struct GroundArguments {
@@ -127,6 +129,7 @@ struct EditArguments {
   bool withhold = false;
   bool release = false;
   std::optional<double> tie;
+  std::optional<double> wind;
   std::vector<std::string> pins;    // ID or ID=X,Y,Z
   std::vector<std::string> pulls;   // ID=X,Y,Z
   std::vector<std::string> damage;  // ID or ID=FACTOR

@@ -54,6 +54,10 @@ absl::Status BuildPhases(const AfterArguments& arguments,
     phase.add_edits()->mutable_water();
     phase.set_days(days);
   }
+  if (arguments.seconds) phases.Add()->add_edits()->mutable_set_physics()->set_motion(true);
+  if (arguments.wind)
+    phases.Add()->add_edits()->mutable_set_wind()->set_speed_m_per_s(*arguments.wind);
+  if (arguments.seconds) phases.Add()->set_seconds(*arguments.seconds);
   return absl::OkStatus();
 }
 
@@ -84,6 +88,7 @@ absl::Status AddPhysicsEdits(const EditArguments& arguments,
     ASSIGN_OR_RETURN(const std::vector<double> value, ParseNumbers("--damage", factor, "FACTOR"));
     damage.set_resistance_factor(value[0]);
   }
+  if (arguments.wind) request.add_edits()->mutable_set_wind()->set_speed_m_per_s(*arguments.wind);
   if (arguments.withhold) choose_plants(request.add_edits()->mutable_withhold());
   if (arguments.water) choose_plants(request.add_edits()->mutable_water());
   return absl::OkStatus();

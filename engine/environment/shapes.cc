@@ -78,6 +78,21 @@ absl::StatusOr<TriangleMesh> UploadedMesh(const v1::Triangles& shape,
 
 }  // namespace
 
+v1::Obstacle Shifted(v1::Obstacle obstacle, Vec3 offset) {
+  const auto shift = [offset](v1::Vector* point) { SetVector(ToVec3(*point) + offset, point); };
+  if (obstacle.has_box()) shift(obstacle.mutable_box()->mutable_center());
+  if (obstacle.has_cylinder()) {
+    shift(obstacle.mutable_cylinder()->mutable_start());
+    shift(obstacle.mutable_cylinder()->mutable_end());
+  }
+  if (obstacle.has_ground())
+    obstacle.mutable_ground()->set_height_m(obstacle.ground().height_m() + offset.z);
+  const float along[] = {offset.x, offset.y, offset.z};
+  for (int i = 0; i < obstacle.mesh().vertices_size(); ++i)
+    obstacle.mutable_mesh()->set_vertices(i, obstacle.mesh().vertices(i) + along[i % 3]);
+  return obstacle;
+}
+
 absl::StatusOr<TriangleMesh> Tessellate(const v1::Obstacle& obstacle,
                                         std::vector<std::string>& warnings) {
   switch (obstacle.shape_case()) {

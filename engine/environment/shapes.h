@@ -20,6 +20,8 @@ inline void SetVector(Vec3 v, v1::Vector* out) {
   out->set_z(v.z);
 }
 
+v1::Obstacle Shifted(v1::Obstacle obstacle, Vec3 offset);
+
 // The surface of a validated obstacle; no triangles for the ground. Triangles without area are
 // dropped, with a line in `warnings`.
 absl::StatusOr<TriangleMesh> Tessellate(const v1::Obstacle& obstacle,

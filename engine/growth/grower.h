@@ -15,8 +15,10 @@
 #include "engine/core/random.h"
 #include "engine/environment/attractor.h"
 #include "engine/environment/foliage.h"
+#include "engine/environment/guidance.h"
 #include "engine/environment/light.h"
 #include "engine/environment/obstacles.h"
+#include "engine/plant/particle.h"
 #include "engine/plant/plant_graph.h"
 
 namespace sapwood {
@@ -51,6 +53,7 @@ struct Surroundings {
   PartBudget& budget;
   const Obstacles& obstacles;
   std::span<const Attractor> attractors;
+  const Guidance& guidance;
   // Both null unless soft avoidance is on.
   const v1::Avoidance* avoidance = nullptr;
   const Foliage* foliage = nullptr;
@@ -108,6 +111,10 @@ class Grower {
   }
   // Where a plant that is too small for the field to resolve feels the shade of others.
   virtual std::optional<Vec3> ShadeProbe(const PlantGraph& /*graph*/) const { return std::nullopt; }
+
+  // A climber's, one for each of its nodes. The pose of such a plant is state, and is never reset.
+  virtual std::span<const Particle> particles() const { return {}; }
+  virtual std::span<Particle> mutable_particles() { return {}; }
 
   // Building by hand, where the model allows it. The messages have passed Complete.
   virtual absl::StatusOr<ShootId> AddShoot(const v1::AddShoot& edit, double age, PlantGraph& graph,

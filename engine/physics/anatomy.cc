@@ -10,6 +10,8 @@ namespace {
 
 enum TissueIndex : uint8_t { kBlade, kStalk, kShoot, kWood };
 
+// Of a blade's area, given that leaves turn with the wind and shelter each other.
+constexpr float kExposure = 0.15F;
 constexpr float kLeastSize = 1e-5F;
 // A leaf's veins carry water as one vessel of this radius, for each metre of the blade's length.
 constexpr float kVeinRadius = 0.004F;
@@ -56,7 +58,8 @@ Anatomy::Anatomy(const PlantGraph& plant, size_t segment_count, const v1::Specie
     const float blade = tissue == kBlade ? length * traits.vein_spacing_m() : 0;
     parts.push_back({nodes.id[row], nodes.parent[row], row, tissue, length, radius,
                      kPi * radius * radius * length + blade * thickness,
-                     tissues[tissue].loss * Max(blade, 2 * kPi * radius * length)});
+                     tissues[tissue].loss * Max(blade, 2 * kPi * radius * length),
+                     Max(kExposure * blade, 1.5F * radius * length)});
   }
   const Organs& organs = graph.organs;
   for (int32_t row = 0; row < std::ssize(organs.id); ++row) {
@@ -64,7 +67,7 @@ Anatomy::Anatomy(const PlantGraph& plant, size_t segment_count, const v1::Specie
     const float length = Max(organs.scale[row], kLeastSize);
     const float area = Max(OrganArea(organs, row, sizes), kLeastSize * kLeastSize);
     parts.push_back({organs.id[row], organs.node[row], row, kBlade, length, kVeinRadius * length,
-                     area * thickness, tissues[kBlade].loss * area});
+                     area * thickness, tissues[kBlade].loss * area, kExposure * area});
   }
 }
 

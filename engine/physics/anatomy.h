@@ -39,7 +39,8 @@ struct Anatomy {
     float length;  // Above 0.
     float radius;  // Above 0; for a leaf, that of its veins.
     float volume;
-    float loss;  // In m3/s, by day and when full.
+    float loss;     // In m3/s, by day and when full.
+    float exposed;  // The area that the wind meets, however it turns.
   };
 
   // The first `segment_count` nodes of the graph are above ground. `age` is in its own days.

@@ -51,7 +51,8 @@ struct Frame {
               .length = length,
               .clearance = leaf ? 0.03 * part.length : part.radius,
               .mass = kDensity * part.volume * (length / part.length),
-              .center = {0, 0, length / 2}};
+              .center = {0, 0, length / 2},
+              .area = (leaf ? 0.5F : 1) * part.exposed};
       Add(rod);
       if (!leaf) continue;
       rod.parent = static_cast<int32_t>(rods.size()) - 1;

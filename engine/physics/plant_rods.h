@@ -40,7 +40,10 @@ inline size_t TipRod(const Anatomy& anatomy, size_t part) {
 std::vector<Rod> BuildRods(const Anatomy& anatomy, const Wetness& wetness,
                            const std::vector<FruitLoad>& held);
 
-// A copy of the anatomy's graph in the pose of `rods`, with its water. Organs are turned clear of
+// A copy of the anatomy's graph, with its water.
+PlantGraph WetGraph(const Anatomy& anatomy, const Wetness& wetness);
+
+// The same in the pose of `rods`. Organs are turned clear of
 // what `loads` has.
 PlantGraph PosedGraph(const Anatomy& anatomy, const Wetness& wetness,
                       const std::vector<RodPose>& rods, const RodLoads& loads);

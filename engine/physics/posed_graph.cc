@@ -55,15 +55,9 @@ void ClearOrgan(const Anatomy& anatomy, const RodLoads& loads, size_t row, Organ
 
 }  // namespace
 
-PlantGraph PosedGraph(const Anatomy& anatomy, const Wetness& wetness,
-                      const std::vector<RodPose>& rods, const RodLoads& loads) {
+PlantGraph WetGraph(const Anatomy& anatomy, const Wetness& wetness) {
   PlantGraph graph = anatomy.graph;
-  for (size_t row = 0; row < anatomy.segments; ++row) {
-    graph.nodes.base[row] = Narrow(rods[row].base);
-    graph.nodes.orientation[row] = Narrow(rods[row].orientation);
-    graph.nodes.water[row] = wetness.water[row];
-  }
-  graph.PoseOrgans();
+  std::copy_n(wetness.water.begin(), anatomy.segments, graph.nodes.water.begin());
   Organs& organs = graph.organs;
   for (size_t row = 0; row < organs.size(); ++row) {
     if (organs.kind[row] != PartKind::kFlower) continue;
@@ -72,11 +66,24 @@ PlantGraph PosedGraph(const Anatomy& anatomy, const Wetness& wetness,
     organs.wilt[row] = wilt > kLimp ? wilt : 0;
   }
   for (size_t part = anatomy.segments; part < anatomy.parts.size(); ++part) {
-    const int32_t row = anatomy.parts[part].row;
+    organs.water[anatomy.parts[part].row] = wetness.water[part];
+    organs.wilt[anatomy.parts[part].row] = WiltOf(anatomy, wetness.fullness[part]);
+  }
+  return graph;
+}
+
+PlantGraph PosedGraph(const Anatomy& anatomy, const Wetness& wetness,
+                      const std::vector<RodPose>& rods, const RodLoads& loads) {
+  PlantGraph graph = WetGraph(anatomy, wetness);
+  for (size_t row = 0; row < anatomy.segments; ++row) {
+    graph.nodes.base[row] = Narrow(rods[row].base);
+    graph.nodes.orientation[row] = Narrow(rods[row].orientation);
+  }
+  graph.PoseOrgans();
+  Organs& organs = graph.organs;
+  for (size_t part = anatomy.segments; part < anatomy.parts.size(); ++part) {
     const size_t tip = TipRod(anatomy, part);
-    organs.water[row] = wetness.water[part];
-    organs.wilt[row] = WiltOf(anatomy, wetness.fullness[part]);
-    HangLeaf(rods[tip - 1], rods[tip], row, organs);
+    HangLeaf(rods[tip - 1], rods[tip], anatomy.parts[part].row, organs);
   }
   const Organs& grown = anatomy.graph.organs;
   ParallelRanges(organs.size(), 1024, [&](size_t begin, size_t end) {

@@ -1,9 +1,12 @@
 #include "engine/physics/posture.h"
 
 #include "engine/physics/by_id.h"
+#include "engine/physics/particles.h"
 
 namespace sapwood {
 namespace {
+
+constexpr double kAnchorSlack = 5e-5;  // More than rounding.
 
 PartId JointId(const Anatomy& anatomy, size_t rod) {
   const size_t part = rod < anatomy.segments ? rod : (rod + anatomy.segments) / 2;
@@ -20,8 +23,8 @@ bool Posture::Release(std::optional<PartId> id) {
   return std::erase_if(pins_, chosen) + std::erase_if(pulls_, chosen) > 0;
 }
 
-PlantGraph Posture::Pose(const Anatomy& anatomy, const Wetness& wetness,
-                         const PhysicsContext& context, int64_t ticks) {
+Rods Posture::Begin(const Anatomy& anatomy, const Wetness& wetness, const PhysicsContext& context,
+                    std::span<const Particle> particles) const {
   RodLoads loads = context.loads;
   for (const Hold& pin : pins_) {
     if (const int32_t part = anatomy.Find(pin.id); part != kNoRow)
@@ -31,19 +34,35 @@ PlantGraph Posture::Pose(const Anatomy& anatomy, const Wetness& wetness,
     if (const int32_t part = anatomy.Find(pull.id); part != kNoRow)
       loads.pulls.push_back({TipRod(anatomy, part), Widen(pull.vector)});
   }
+  for (size_t row = 0; row < particles.size(); ++row) {
+    if (particles[row].footing == Footing::kAnchored)
+      loads.ties.push_back({row, Widen(anatomy.graph.nodes.tip(row)), kAnchorSlack});
+  }
   Rods rods(Widen(anatomy.graph.origin),
-            BuildRods(anatomy, wetness, context.on ? held_ : FruitLoads(anatomy)), loads);
-
+            BuildRods(anatomy, wetness, context.on ? held_ : FruitLoads(anatomy)),
+            std::move(loads));
   if (context.in_motion && !joints_.empty()) {
     rods.SetState(Recall(anatomy, rods.pose().size()));
   } else {
     rods.Relax();
   }
-  for (int64_t tick = 0; tick < ticks; ++tick) rods.Move(kMotionTick);
-  joints_.clear();
-  if (context.in_motion) Remember(anatomy, rods.state());
-  rods.KeepClear();
-  return PosedGraph(anatomy, wetness, rods.pose(), loads);
+  return rods;
+}
+
+void Posture::AddHolds(Vine& vine) const {
+  const auto row_of = [&vine](const Hold& hold) {
+    const int32_t organ = vine.graph.FindOrgan(hold.id);
+    return organ != kNoRow ? vine.graph.organs.node[organ] : vine.graph.FindNode(hold.id);
+  };
+  const auto is_particle = [&vine](int32_t row) {
+    return row != kNoRow && row < std::ssize(vine.particles);
+  };
+  for (const Hold& pin : pins_) {
+    if (is_particle(row_of(pin))) vine.grips.push_back({row_of(pin), pin.vector, pin.slack});
+  }
+  for (const Hold& pull : pulls_) {
+    if (is_particle(row_of(pull))) vine.pulls.push_back({row_of(pull), pull.vector});
+  }
 }
 
 std::vector<RodState> Posture::Recall(const Anatomy& anatomy, size_t count) const {
@@ -56,9 +75,10 @@ std::vector<RodState> Posture::Recall(const Anatomy& anatomy, size_t count) cons
   return states;
 }
 
-void Posture::Remember(const Anatomy& anatomy, const std::vector<RodState>& states) {
-  joints_.resize(states.size());
-  for (size_t i = 0; i < states.size(); ++i) {
+void Posture::End(const Anatomy& anatomy, const Rods& rods, bool in_motion) {
+  const std::vector<RodState>& states = rods.state();
+  joints_.resize(in_motion ? states.size() : 0);
+  for (size_t i = 0; i < joints_.size(); ++i) {
     Joint& joint = joints_[i];
     joint.id = JointId(anatomy, i);
     Eigen::Vector4d::Map(joint.bend.data()) = states[i].bend.coeffs();

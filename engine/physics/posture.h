@@ -5,8 +5,11 @@
 #include <vector>
 
 #include "engine/physics/plant_rods.h"
+#include "engine/plant/particle.h"
 
 namespace sapwood {
+
+struct Vine;
 
 // The tick of the motion clock, in seconds. Backward Euler slows a swing of angular frequency w by
 // about (w * tick)^2 / 3.
@@ -33,10 +36,14 @@ class Posture {
   bool Release(std::optional<PartId> id);
   size_t hold_count() const { return pins_.size() + pulls_.size(); }
 
-  // In motion, the plant goes on from where it was for `ticks`, having first been at rest.
-  // Otherwise it sinks from its grown shape into equilibrium, so the result has no history.
-  PlantGraph Pose(const Anatomy& anatomy, const Wetness& wetness, const PhysicsContext& context,
-                  int64_t ticks);
+  // In motion, the rods are where they were left, having first been at rest. Otherwise they have
+  // sunk from the grown shape into equilibrium, so they have no history. A climber's `particles`
+  // anchor them.
+  Rods Begin(const Anatomy& anatomy, const Wetness& wetness, const PhysicsContext& context,
+             std::span<const Particle> particles) const;
+  void End(const Anatomy& anatomy, const Rods& rods, bool in_motion);
+  // Gives a climber in motion its pins and pulls.
+  void AddHolds(Vine& vine) const;
 
   void Save(PlantBlob& blob) const;
   absl::Status Load(const PlantBlob& blob);
@@ -76,7 +83,6 @@ class Posture {
   };
 
   std::vector<RodState> Recall(const Anatomy& anatomy, size_t count) const;
-  void Remember(const Anatomy& anatomy, const std::vector<RodState>& states);
 
   std::vector<FruitLoad> held_;
   std::vector<Hold> pins_;

@@ -77,7 +77,9 @@ void Rods::GatherLoads() {
   blocks_.clear();
   for (size_t i = 0; i < rods_.size(); ++i) {
     models_[i] = {Vector3::Zero(), Vector3::Zero(), 0, -1};
-    AddForce(i, pose_[i].orientation * rods_[i].center, {0, 0, -kGravity * rods_[i].mass});
+    Vector3 force(0, 0, -kGravity * rods_[i].mass);
+    if (!moving_ && !gusts_.empty()) force += Widen(gusts_[i]);
+    AddForce(i, pose_[i].orientation * rods_[i].center, force);
   }
   for (const auto& [i, force] : loads_.pulls) AddForce(i, pose_[i].tip - pose_[i].base, force);
   for (const auto& [i, point, slack] : loads_.ties) {
@@ -173,6 +175,12 @@ void Rods::Turn(double share) {
 
 int Rods::Relax() {
   moving_ = false;
+  // Each rod keeps the gust that it starts in, or it would chase eddies for ever.
+  gusts_.clear();
+  for (size_t i = 0; loads_.gusts.speed > 0 && i < rods_.size(); ++i) {
+    const Vec3 air = loads_.gusts.At(Narrow(pose_[i].tip));
+    gusts_.push_back(air * DragOf(rods_[i].area, Length(air)));
+  }
   double share = 1;
   for (int iteration = 1;; ++iteration) {
     GatherLoads();
@@ -184,7 +192,13 @@ int Rods::Relax() {
   }
 }
 
-void Rods::Move(double seconds) {
+void Rods::SetSails(Sail* sails) const {
+  // A rod is held by its joints, so its own mass does not limit the force on it.
+  for (size_t i = 0; i < rods_.size(); ++i)
+    sails[i] = {Narrow(pose_[i].tip), Narrow(state_[i].velocity), rods_[i].area, 1e3F};
+}
+
+void Rods::Move(double seconds, const Breeze* breezes) {
   moving_ = true;
   GatherLoads();
   const double kept = 1 / (1 + loads_.drag * seconds);
@@ -195,8 +209,10 @@ void Rods::Move(double seconds) {
     const double spring = rod.mass / (seconds * seconds);
     const double turning =
         spring * (rod.length * rod.length / 12 + rod.clearance * rod.clearance / 4);
-    const Vector3 force = state.velocity * (kept * seconds * spring);
-    AddSpring(i, lever, spring);
+    const double drag = breezes != nullptr ? breezes[i].drag : 0;
+    Vector3 force = state.velocity * (kept * seconds * spring);
+    if (drag > 0) force += Widen(breezes[i].velocity) * drag;
+    AddSpring(i, lever, spring + drag / seconds);
     models_[i].scalar += turning;
     models_[i].force += force;
     models_[i].torque += lever.cross(force) + state.spin * (kept * seconds * turning);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "engine/environment/obstacles.h"
+#include "engine/physics/air_kernels.h"
 
 namespace sapwood {
 
@@ -39,6 +40,7 @@ struct Rod {
   Vector3 center = Vector3::Zero();   // Of mass, in its own frame.
   double stiffness = 0;               // In bending, N m a radian. Above 0.
   Vector3 preload = Vector3::Zero();  // The moment that the unbent joint exerts, in its own frame.
+  float area = 0;                     // Across the wind.
 };
 
 struct RodState {
@@ -71,6 +73,7 @@ struct RodLoads {
   Vector3 ground_normal = Vector3::UnitZ();
   double ground_level = -INFINITY;
   double drag = 0;  // The share of its speed that a rod loses in a second.
+  GustField gusts;  // Only at rest; in motion, the wind comes as breezes.
 };
 
 class Rods {
@@ -79,12 +82,15 @@ class Rods {
 
   const std::vector<RodState>& state() const { return state_; }
   const std::vector<RodPose>& pose() const { return pose_; }
+  const RodLoads& loads() const { return loads_; }
+  // Fills one for each rod.
+  void SetSails(Sail* sails) const;
   void SetState(std::vector<RodState> state);
 
   // Sinks to the nearest equilibrium, and returns the iterations taken.
   int Relax();
-  // One step of backward Euler.
-  void Move(double seconds);
+  // One step of backward Euler. `breezes` has one for each rod, or is null in still air.
+  void Move(double seconds, const Breeze* breezes = nullptr);
   // Contact is a stiff spring, which gives a little. This turns each rod just clear.
   void KeepClear();
 
@@ -129,6 +135,7 @@ class Rods {
   std::vector<double> borne_;             // The weight of each rod and all that it bears.
   std::vector<double> ground_clearance_;  // Minus infinity for a rod that is buried when unbent.
   std::vector<double> clearance_;         // Negative for one that is then past an obstacle.
+  std::vector<Vec3> gusts_;               // The force of the wind on each rod at rest.
   double weight_ = 0;
   double extent_ = 0;
   bool moving_ = false;

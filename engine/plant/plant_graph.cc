@@ -68,6 +68,7 @@ int32_t PlantGraph::AddNode(const NewNode& node) {
   nodes.base.emplace_back();
   nodes.orientation.emplace_back();
   nodes.water.push_back(1);
+  nodes.stress.push_back(0);
   PoseNode(nodes, row, origin);
   return row;
 }

@@ -53,7 +53,8 @@ struct Nodes {
   // The current state, in world space.
   std::vector<Vec3> base;
   std::vector<Quat> orientation;
-  std::vector<float> water;  // 1 when full.
+  std::vector<float> water;   // 1 when full.
+  std::vector<float> stress;  // Of a climber in motion; it breaks at 1.
 
   size_t size() const { return id.size(); }
   Vec3 direction(size_t row) const { return orientation[row] * UnitZ(); }
@@ -76,6 +77,7 @@ struct Nodes {
     visit("base", self.base);
     visit("orientation", self.orientation);
     visit("water", self.water);
+    visit("stress", self.stress);
   }
 };
 

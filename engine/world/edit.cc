@@ -4,6 +4,7 @@
 #include "engine/environment/shapes.h"
 #include "engine/plant/selection.h"
 #include "engine/schema/validate.h"
+#include "engine/world/guiding_edits.h"
 #include "engine/world/physics_edits.h"
 #include "engine/world/planting.h"
 #include "sapwood/v1/edit.pb.h"
@@ -65,7 +66,14 @@ class Editor {
       case v1::Edit::kTieStems:
       case v1::Edit::kPull:
       case v1::Edit::kRelease:
+      case v1::Edit::kSetWind:
         return ApplyPhysicsEdit(edit, world_, result_);
+      case v1::Edit::kPaint:
+      case v1::Edit::kStartBranch:
+      case v1::Edit::kSever:
+      case v1::Edit::kMoveObstacle:
+      case v1::Edit::kSetSun:
+        return ApplyGuidingEdit(edit, world_, result_);
       case v1::Edit::CHANGE_NOT_SET:
         break;
     }
@@ -255,8 +263,11 @@ absl::StatusOr<v1::EditResult> World::Apply(const v1::Edit& edit) {
   next->warnings.clear();
   Editor editor(*next);
   RETURN_IF_ERROR(editor.Apply(edit));
-  const bool affects_all =
-      edit.has_add_obstacle() || edit.has_remove_obstacle() || edit.has_set_physics();
+  const bool obstacles_changed =
+      next->next_obstacle_id != state_->next_obstacle_id || edit.has_remove_obstacle();
+  if (obstacles_changed) FollowObstacles(*next);
+  const bool affects_all = obstacles_changed || edit.has_move_obstacle() ||
+                           edit.has_set_physics() || edit.has_set_wind();
   next->PoseChanged(affects_all ? nullptr : state_.get());
   for (const std::string& warning : std::exchange(next->warnings, state_->warnings))
     editor.result().add_warnings(warning);

@@ -1,21 +1,24 @@
-// Poses a world's plants, and runs its motion clock.
+// Poses a world's plants. motion.cc moves them in time.
 #include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
+#include "engine/environment/shapes.h"
+#include "engine/physics/air.h"
+#include "engine/physics/particles.h"
 #include "engine/schema/validate.h"
 #include "engine/world/plant_physics.h"
 #include "engine/world/world_state.h"
 
 namespace sapwood {
-namespace {
-
-constexpr double kLongestMotion = 3600;
-constexpr auto kNanosecondsPerTick = static_cast<int64_t>(kMotionTick * 1e9);
-
-}  // namespace
 
 void WorldState::SetPhysics(v1::Physics settings) {
   FillPresets(settings);
   for (size_t i = 0; !physics && i < plants.size(); ++i) HoldFruit(i);
+  for (size_t i = 0; in_motion() && !settings.motion() && i < plants.size(); ++i) {
+    if (!plants[i]->is_climber()) continue;
+    auto plant = std::make_shared<Plant>(*plants[i]);
+    plant->Cut(hour(), SetInPlace(plant->grown_graph(), plant->grower().mutable_particles()), {});
+    plants[i] = std::move(plant);
+  }
   physics = std::move(settings);
 }
 
@@ -25,22 +28,44 @@ void WorldState::HoldFruit(size_t index) {
   plants[index] = std::move(plant);
 }
 
-void WorldState::Pose(Plant& plant, int64_t at_hour, int64_t ticks) const {
-  PhysicsContext context{.on = physics.has_value(), .in_motion = physics && physics->motion()};
+absl::Status WorldState::SetWind(v1::Wind settings) {
+  for (const v1::Emitter& emitter : settings.emitters()) {
+    if (const float speed = Length(ToVec3(emitter.velocity()));
+        !(speed >= 0.1F && speed <= kFastestAir)) {
+      return absl::InvalidArgumentError(absl::StrCat("an emitter's velocity is ", speed,
+                                                     " m/s; it must be from 0.1 to ", kFastestAir));
+    }
+  }
+  FillPresets(settings);
+  wind = std::move(settings);
+  if (wind->emitters().empty()) air = nullptr;
+  return absl::OkStatus();
+}
+
+float WorldState::GroundOf(const Plant& plant) const {
+  return Max(obstacles.ground(), Min(plant.graph().origin.z, 0));
+}
+
+PhysicsContext WorldState::ContextOf(const Plant& plant) const {
+  PhysicsContext context{.on = physics.has_value(), .in_motion = in_motion()};
   RodLoads& loads = context.loads;
   loads.obstacles = obstacles;
   loads.drag = physics ? physics->drag() : 0;
-  // A plant that stands above the ground hangs past its base.
-  loads.ground_level = Max(obstacles.ground(), Min(plant.graph().origin.z, 0));
+  if (wind) loads.gusts = GustsOf(*wind, motion_nanoseconds / 1e9);
+  loads.ground_level = GroundOf(plant);
   if (soil != nullptr) {
     const SoilGrid& grid = soil->grid();
     loads.ground_normal = Vector3(-grid.slope_x, -grid.slope_y, 1).normalized();
     loads.ground_level = std::min(0.0, loads.ground_normal.dot(Widen(plant.graph().origin)));
   }
-  plant.Pose(at_hour, context, ticks);
+  return context;
 }
 
-void WorldState::PoseChanged(const WorldState* before, int64_t ticks) {
+void WorldState::Pose(Plant& plant, int64_t at_hour) const {
+  plant.Pose(at_hour, ContextOf(plant));
+}
+
+void WorldState::PoseChanged(const WorldState* before) {
   ParallelFor(plants.size(), [&](size_t i) {
     if (!physics && !plants[i]->has_physics()) return;
     if (before != nullptr) {
@@ -48,7 +73,7 @@ void WorldState::PoseChanged(const WorldState* before, int64_t ticks) {
       if (same.ok() && before->plants[*same] == plants[i]) return;
     }
     auto plant = std::make_shared<Plant>(*plants[i]);
-    Pose(*plant, hour(), ticks);
+    Pose(*plant, hour());
     plants[i] = std::move(plant);
   });
 }
@@ -56,28 +81,7 @@ void WorldState::PoseChanged(const WorldState* before, int64_t ticks) {
 bool World::water_withheld() const {
   return std::ranges::any_of(state_->plants, &Plant::IsWaterWithheld);
 }
-bool World::in_motion() const { return state_->physics && state_->physics->motion(); }
-double World::motion_seconds() const { return state_->motion_nanoseconds / 1e9; }
-
-absl::Status World::CheckMove(double seconds) const {
-  if (!(seconds >= 0 && seconds <= kLongestMotion)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("seconds is ", seconds, "; it must be from 0 to ", kLongestMotion));
-  }
-  if (seconds == 0 || in_motion()) return absl::OkStatus();
-  return absl::FailedPreconditionError(
-      "the plants are always at rest; set physics.motion to let them move");
-}
-
-absl::Status World::Move(int64_t nanoseconds) {
-  RETURN_IF_ERROR(CheckMove(nanoseconds / 1e9));
-  auto next = std::make_shared<WorldState>(*state_);
-  next->motion_nanoseconds += nanoseconds;
-  const int64_t ticks = next->motion_nanoseconds / kNanosecondsPerTick -
-                        state_->motion_nanoseconds / kNanosecondsPerTick;
-  if (ticks > 0) next->PoseChanged(nullptr, ticks);
-  state_ = std::move(next);
-  return absl::OkStatus();
-}
+const v1::Wind* World::wind() const { return state_->wind ? &*state_->wind : nullptr; }
+const v1::Sun& World::sun() const { return state_->sun; }
 
 }  // namespace sapwood

@@ -131,6 +131,7 @@ class PhysicsEditor {
 
 absl::Status ApplyPhysicsEdit(const v1::Edit& edit, WorldState& world, v1::EditResult& result) {
   if (edit.has_set_physics() || !world.physics) world.SetPhysics(edit.set_physics());
+  if (edit.has_set_wind()) return world.SetWind(edit.set_wind());
   PhysicsEditor editor(world, result);
   if (edit.has_water()) return editor.Water(edit.water(), /*withheld=*/false);
   if (edit.has_withhold()) return editor.Water(edit.withhold(), /*withheld=*/true);

@@ -15,6 +15,8 @@ namespace sapwood {
 struct Anatomy;
 struct PhysicsContext;
 struct PlantPhysics;
+struct Sway;
+struct Vine;
 
 // The tick of the calendar clock.
 inline constexpr int kHoursPerDay = 24;
@@ -118,7 +120,13 @@ class Plant {
   bool IsWaterWithheld() const;
   // For an unsettled plant, at each sunrise and sunset while its water is changing.
   void TurnWater(int64_t hour);
-  void Pose(int64_t hour, const PhysicsContext& context, int64_t ticks);
+  void Pose(int64_t hour, const PhysicsContext& context);
+  // In motion, a climber is particles and any other plant rods. These borrow the plant.
+  bool is_climber() const { return species_->proto().has_climber_model(); }
+  Vine AsVine(int64_t hour, float ground);
+  void ShowWater(int64_t hour, bool set_turgor);
+  std::unique_ptr<Sway> BeginSway(int64_t hour, const PhysicsContext& context) const;
+  void EndSway(Sway& sway);
   // Valid while the plant is unchanged.
   Anatomy Dissect(int64_t hour) const;
   PlantPhysics& ChangePhysics();

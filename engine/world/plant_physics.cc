@@ -1,6 +1,7 @@
 // A plant's water and pose. Growth never sees either: it works on the grown shape.
 #include "engine/world/plant_physics.h"
 
+#include "engine/physics/particles.h"
 #include "engine/plant/graph_storage.h"
 #include "engine/world/plant.h"
 
@@ -40,17 +41,57 @@ void Plant::SupplyWater(int64_t hour, float supply, bool gradually) {
   hydration.SetSupply(supply);
 }
 
-void Plant::Pose(int64_t hour, const PhysicsContext& context, int64_t ticks) {
+void Plant::Pose(int64_t hour, const PhysicsContext& context) {
   posed_ = nullptr;
   if (graph_.nodes.size() == 0) return;
-  if (!context.on && (!physics_ || physics_->hydration.IsUntroubled())) return;
+  if (context.in_motion && is_climber()) return ShowWater(hour, /*set_turgor=*/true);
+  if (context.on || (physics_ && !physics_->hydration.IsUntroubled()))
+    EndSway(*BeginSway(hour, context));
+}
+
+std::unique_ptr<Sway> Plant::BeginSway(int64_t hour, const PhysicsContext& context) const {
+  static const PlantPhysics untouched;
+  const PlantPhysics& physics = physics_ ? *physics_ : untouched;
+  Anatomy anatomy = Dissect(hour);
+  Wetness wetness = physics.hydration.At(anatomy, hour);
+  Rods rods = physics.posture.Begin(anatomy, wetness, context, grower_->particles());
+  return std::make_unique<Sway>(
+      Sway{std::move(anatomy), std::move(wetness), std::move(rods), context.in_motion});
+}
+
+void Plant::EndSway(Sway& sway) {
   PlantPhysics& physics = ChangePhysics();
-  const Anatomy anatomy = Dissect(hour);
-  PlantGraph posed =
-      physics.posture.Pose(anatomy, physics.hydration.At(anatomy, hour), context, ticks);
-  std::fill(posed.nodes.water.begin() + anatomy.segments, posed.nodes.water.end(),
+  physics.posture.End(sway.anatomy, sway.rods, sway.in_motion);
+  sway.rods.KeepClear();
+  PlantGraph posed = PosedGraph(sway.anatomy, sway.wetness, sway.rods.pose(), sway.rods.loads());
+  std::fill(posed.nodes.water.begin() + sway.anatomy.segments, posed.nodes.water.end(),
             physics.hydration.supply());
   posed_ = std::make_shared<const PlantGraph>(std::move(posed));
+}
+
+Vine Plant::AsVine(int64_t hour, float ground) {
+  Vine vine{graph_,
+            grower_->mutable_particles(),
+            species_->proto().climber_model(),
+            species_->compiled->organ_sizes,
+            static_cast<float>(DevelopmentAt(hour)),
+            ground};
+  if (physics_) physics_->posture.AddHolds(vine);
+  return vine;
+}
+
+void Plant::ShowWater(int64_t hour, bool set_turgor) {
+  posed_ = nullptr;
+  const std::span<Particle> particles = grower_->mutable_particles();
+  if (!physics_ || physics_->hydration.IsUntroubled()) {
+    for (size_t row = 0; set_turgor && row < particles.size(); ++row) particles[row].turgor = 1;
+    return;
+  }
+  const Anatomy anatomy = Dissect(hour);
+  const Wetness wetness = physics_->hydration.At(anatomy, hour);
+  for (size_t row = 0; set_turgor && row < particles.size(); ++row)
+    particles[row].turgor = Min(1, anatomy.TissueOf(row).Stiffness(wetness.fullness[row]));
+  posed_ = std::make_shared<const PlantGraph>(WetGraph(anatomy, wetness));
 }
 
 void Plant::SavePhysics(PlantBlob& blob) const {

@@ -11,4 +11,12 @@ struct PlantPhysics {
   Posture posture;
 };
 
+// A plant's rods, while they are being moved.
+struct Sway {
+  Anatomy anatomy;
+  Wetness wetness;
+  Rods rods;
+  bool in_motion;
+};
+
 }  // namespace sapwood

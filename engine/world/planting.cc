@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
+#include "engine/environment/shapes.h"
 #include "engine/schema/text.h"
 #include "engine/schema/validate.h"
 #include "engine/species/catalogue.h"
@@ -85,17 +86,32 @@ absl::Status Planter::Sow(const v1::Planting& planting) {
   }
   if (total <= 0) return absl::InvalidArgumentError("the weights of a mix must not all be 0");
 
+  struct Seed {
+    uint32_t id;
+    SharedSpecies species;
+    Vec3 position;
+  };
+  std::vector<Seed> seeds;
+  google::protobuf::RepeatedPtrField<v1::Obstacle> supports;
   for (uint64_t place = 0; place < places; ++place) {
     // A place uses up its id even if nothing germinates, so the rate changes no other plant.
     const uint32_t id = world_.next_plant_id++;
     const Random random = Random(world_.seed).For(id);
     if (!random.For(PlantStream::kGermination).Chance(planting.germination_rate())) continue;
-    const SharedSpecies& species = DrawSpecies(shares, total, random.For(PlantStream::kSpecies));
-    PlantGraph graph{.origin = OnSurface(PlacePosition(planting, place, spacing,
-                                                       random.For(PlantStream::kPosition)))};
+    const Seed& seed = seeds.emplace_back(Seed{
+        id, DrawSpecies(shares, total, random.For(PlantStream::kSpecies)),
+        OnSurface(PlacePosition(planting, place, spacing, random.For(PlantStream::kPosition)))});
+    for (const v1::Obstacle& part : seed.species->proto().climber_model().support()) {
+      if (lacks_supports_) *supports.Add() = Shifted(part, seed.position);
+    }
+  }
+  if (!supports.empty()) RETURN_IF_ERROR(world_.AddObstacles(supports));
+
+  for (const auto& [id, species, position] : seeds) {
+    PlantGraph graph{.origin = position};
     ASSIGN_OR_RETURN(auto grower,
-                     species->model->Sow(random.For(PlantStream::kGrowth), planting.empty(), graph,
-                                         world_.Around(budget_)));
+                     species->model->Sow(Random(world_.seed).For(id).For(PlantStream::kGrowth),
+                                         planting.empty(), graph, world_.Around(budget_)));
     world_.plants.push_back(std::make_shared<Plant>(
         id, species, Plant::Start{.hour = world_.hour()}, std::move(graph), std::move(grower)));
   }

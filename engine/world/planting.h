@@ -37,6 +37,7 @@ class Planter {
   WorldState& world_;
   PartBudget budget_;
   Vec3 slope_;
+  bool lacks_supports_ = world_.obstacles.list().empty();
   std::map<std::string, SharedSpecies> found_;
 };
 

@@ -76,6 +76,7 @@ class Loader {
     for (const uint32_t number : world.own_species()) {
       ASSIGN_OR_RETURN(state_.own_species.emplace_back(), Species(number));
     }
+    RETURN_IF_ERROR(LoadWindAndGuidance(world));
     if (blobs_.contains("obstacles")) RETURN_IF_ERROR(LoadObstacles());
     RETURN_IF_ERROR(LoadSoilAndWeather());
     return LoadPlants(world);
@@ -89,6 +90,19 @@ class Loader {
     RETURN_IF_ERROR(Parse(blobs_, SpeciesKey(number), blob));
     ASSIGN_OR_RETURN(species, SpeciesModel::Create(blob.species()));
     return species;
+  }
+
+  absl::Status LoadWindAndGuidance(const storage::v1::WorldBlob& world) {
+    state_.SetSun(world.sun());
+    RETURN_IF_ERROR(state_.AddPaint(world.paint()));
+    if (world.has_wind()) RETURN_IF_ERROR(state_.SetWind(world.wind()));
+    if (!blobs_.contains("air")) return absl::OkStatus();
+    PlantBlob blob;
+    std::vector<AirParticle> air;
+    RETURN_IF_ERROR(Parse(blobs_, "air", blob));
+    RETURN_IF_ERROR(LoadRecords("air", blob, air));
+    state_.air = std::make_shared<const std::vector<AirParticle>>(std::move(air));
+    return absl::OkStatus();
   }
 
   absl::Status LoadSoilAndWeather() {
@@ -155,6 +169,14 @@ WorldBlobs World::Save() const {
   if (state.avoidance) *world.mutable_avoidance() = *state.avoidance;
   if (state.physics) *world.mutable_physics() = *state.physics;
   world.set_motion_nanoseconds(state.motion_nanoseconds);
+  if (state.wind) *world.mutable_wind() = *state.wind;
+  *world.mutable_sun() = state.sun;
+  *world.mutable_paint() = state.paint;
+  if (state.air && !state.air->empty()) {
+    PlantBlob air;
+    SaveRecords("air", *state.air, air);
+    blobs["air"] = Serialise(air);
+  }
   *world.mutable_attractions() = state.attractions;
 
   SpeciesWriter species(blobs);

@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
+#include "engine/growth/climber/climber_grower.h"
 #include "engine/growth/measured/measured_grower.h"
 #include "engine/growth/phytomer/phytomer_grower.h"
 #include "engine/growth/rhizomorph/shoot_grower.h"
@@ -24,13 +25,15 @@ absl::StatusOr<std::shared_ptr<const GrowthModel>> CreateModel(
       return tree::TreeModel::Create(species);
     case v1::Species::kRhizomorphModel:
       return rhizomorph::ShootModel::Create(species);
+    case v1::Species::kClimberModel:
+      return climber::CreateModel(species);
     case v1::Species::kMeasuredModel:
       return measured::CreateModel();
     case v1::Species::MODEL_NOT_SET:
       break;
   }
   return absl::InvalidArgumentError(
-      "it needs a phytomer_model, a tree_model or a rhizomorph_model");
+      "it needs a phytomer_model, a tree_model, a rhizomorph_model or a climber_model");
 }
 
 absl::StatusOr<SharedSpecies> Build(v1::Species species, const Overrides& overrides) {

@@ -24,10 +24,13 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
   RETURN_IF_ERROR(state->SetAttractions(scene.attractions()));
   if (scene.has_avoidance()) state->SetAvoidance(scene.avoidance());
   RETURN_IF_ERROR(state->SetWeather(scene.weather()));
+  state->SetSun(scene.sun());
+  RETURN_IF_ERROR(state->AddPaint(scene.paint()));
+  if (scene.has_wind()) RETURN_IF_ERROR(state->SetWind(scene.wind()));
   Planter planter(*state, scene.soil());
   for (const v1::Planting& planting : scene.plantings()) RETURN_IF_ERROR(planter.Add(planting));
   RETURN_IF_ERROR(scene.has_soil() ? state->AddSoil(scene.soil()) : state->FitIn(0));
-  if (scene.has_physics()) {
+  if (scene.has_physics() || scene.has_wind()) {
     state->SetPhysics(scene.physics());
     state->PoseChanged(nullptr);
   }

@@ -23,6 +23,8 @@ class PlantDetail;
 class Scene;
 class SoilBlock;
 class SoilQuery;
+class Sun;
+class Wind;
 }  // namespace v1
 
 class Plant;
@@ -81,6 +83,11 @@ class World {
   bool has_soil() const;
   // From any plant.
   bool water_withheld() const;
+  // Null if there is none.
+  const v1::Wind* wind() const;
+  const v1::Sun& sun() const;
+  // Paint and emitters, which are shown only to watchers.
+  std::vector<ObstacleView> Marks() const;
   absl::StatusOr<v1::SoilBlock> ReadSoil(const v1::SoilQuery& query) const;
   // Plant XML of the given plants, which must be of the phytomer model.
   absl::StatusOr<std::string> ToPlantXml(const std::vector<uint32_t>& plant_ids) const;

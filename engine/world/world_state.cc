@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
+#include "engine/environment/shapes.h"
 #include "engine/schema/text.h"
 #include "engine/schema/validate.h"
 
@@ -65,6 +66,28 @@ absl::Status WorldState::SetAttractions(
   attractions = list;
   for (v1::Attraction& attraction : attractions) FillPresets(attraction);
   ASSIGN_OR_RETURN(attractors, CreateAttractors(attractions));
+  return absl::OkStatus();
+}
+
+void WorldState::SetSun(const v1::Sun& settings) {
+  sun = settings;
+  FillPresets(sun);
+  const float azimuth = Radians(sun.azimuth_deg());
+  const float elevation = Radians(sun.elevation_deg());
+  guidance.sun = {cosf(azimuth) * cosf(elevation), sinf(azimuth) * cosf(elevation),
+                  sinf(elevation)};
+}
+
+absl::Status WorldState::AddPaint(const google::protobuf::RepeatedPtrField<v1::Dab>& dabs) {
+  constexpr int kMostDabs = 5000;
+  if (paint.size() + dabs.size() > kMostDabs)
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the world would have over ", kMostDabs, " dabs of paint; clear it"));
+  for (const v1::Dab& dab : dabs) FillPresets(*paint.Add() = dab);
+  guidance.paint.clear();
+  for (const v1::Dab& dab : paint)
+    guidance.paint.push_back({ToVec3(dab.center()), static_cast<float>(dab.radius_m()),
+                              static_cast<float>(dab.strength())});
   return absl::OkStatus();
 }
 

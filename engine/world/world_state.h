@@ -5,6 +5,7 @@
 
 #include "engine/environment/attractor.h"
 #include "engine/environment/obstacles.h"
+#include "engine/physics/air_kernels.h"
 #include "engine/world/plant.h"
 #include "engine/world/world.h"
 #include "sapwood/v1/scene.pb.h"
@@ -46,12 +47,20 @@ struct WorldState {
   Weather weather{{}, 0};
   std::optional<v1::Physics> physics;  // With its presets.
   int64_t motion_nanoseconds = 0;
+  std::optional<v1::Wind> wind;                         // With its presets.
+  std::shared_ptr<const std::vector<AirParticle>> air;  // May be null.
+  v1::Sun sun;
+  google::protobuf::RepeatedPtrField<v1::Dab> paint;
+  Guidance guidance;  // Made from `sun` and `paint`.
   std::vector<std::string> warnings;
 
   int64_t hour() const { return HourAt(now); }
+  bool in_motion() const { return physics && physics->motion(); }
   PartBudget Budget() const;
   // Without soft avoidance, which only a step provides.
-  Surroundings Around(PartBudget& budget) const { return {budget, obstacles, attractors}; }
+  Surroundings Around(PartBudget& budget) const {
+    return {budget, obstacles, attractors, guidance};
+  }
   // An index into `plants`.
   absl::StatusOr<size_t> FindPlant(uint32_t id) const;
   // In order; all of them if `ids` is empty.
@@ -62,6 +71,8 @@ struct WorldState {
   absl::Status AddObstacles(const google::protobuf::RepeatedPtrField<v1::Obstacle>& shapes);
   absl::Status SetAttractions(const google::protobuf::RepeatedPtrField<v1::Attraction>& list);
   void SetAvoidance(const v1::Avoidance& settings);
+  void SetSun(const v1::Sun& settings);
+  absl::Status AddPaint(const google::protobuf::RepeatedPtrField<v1::Dab>& dabs);
 
   // ground.cc
   absl::StatusOr<const Soil*> FindSoil() const;
@@ -76,9 +87,13 @@ struct WorldState {
   void SetPhysics(v1::Physics settings);
   // Takes a plant's shape to be that under the fruit that it has now.
   void HoldFruit(size_t index);
-  void Pose(Plant& plant, int64_t at_hour, int64_t ticks = 0) const;
+  absl::Status SetWind(v1::Wind settings);
+  // The height of a plant's ground. One that stands above it hangs past its base.
+  float GroundOf(const Plant& plant) const;
+  PhysicsContext ContextOf(const Plant& plant) const;
+  void Pose(Plant& plant, int64_t at_hour) const;
   // Poses the plants that are not as they were in `before`, or all if that is null.
-  void PoseChanged(const WorldState* before, int64_t ticks = 0);
+  void PoseChanged(const WorldState* before);
 };
 
 }  // namespace sapwood

@@ -16,6 +16,9 @@ void DescribeWorld(const World& world, v1::Session& session) {
   session.set_in_motion(world.in_motion());
   session.set_motion_seconds(world.motion_seconds());
   session.set_water_withheld(world.water_withheld());
+  session.clear_wind();
+  if (world.wind() != nullptr) *session.mutable_wind() = *world.wind();
+  *session.mutable_sun() = world.sun();
   *session.mutable_measures() = world.Measure();
   session.clear_species();
   for (const PlantView& plant : world.View().plants) {

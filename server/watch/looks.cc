@@ -111,7 +111,7 @@ absl::StatusOr<std::vector<v1::Frame>> BuildLook(const LookSource& source, Detai
   return messages;
 }
 
-uint8_t PackWater(float water) { return RoundedWithin(255 * water, 0, 255); }
+uint8_t PackShare(float share) { return RoundedWithin(255 * share, 0, 255); }
 
 Detail DetailOf(v1::LevelOfDetail lod) {
   if (lod == v1::LEVEL_OF_DETAIL_LOW) return Detail::kLow;
@@ -152,8 +152,8 @@ RowHead SpeciesLooks::SegmentHead(const PlantView& plant, size_t row) const {
           look.id(),
           nodes.kind[row],
           static_cast<uint8_t>(stage),
-          0,
-          PackWater(nodes.water[row])};
+          PackShare(nodes.stress[row]),
+          PackShare(nodes.water[row])};
 }
 
 RowHead SpeciesLooks::OrganHead(const PlantView& plant, size_t row) const {
@@ -168,7 +168,7 @@ RowHead SpeciesLooks::OrganHead(const PlantView& plant, size_t row) const {
           organs.kind[row],
           static_cast<uint8_t>(look.stage),
           static_cast<uint8_t>(look.variant),
-          PackWater(organs.water[row])};
+          PackShare(organs.water[row])};
 }
 
 absl::StatusOr<LookCache::Messages> LookCache::Get(const LookSource& source,

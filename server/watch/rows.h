@@ -23,7 +23,7 @@ struct RowHead {
   uint32_t look = 0;
   PartKind kind = PartKind::kStem;
   uint8_t stage = 0;
-  uint8_t variant = 0;
+  uint8_t variant = 0;  // For a segment, its stress.
   uint8_t water = 255;  // When full.
 };
 

@@ -126,6 +126,7 @@ std::shared_ptr<const SceneTable> SceneTable::Of(const World& world, const Scene
   static const SceneTable nothing;
   const SceneTable& old = previous != nullptr ? *previous : nothing;
   SceneView view = world.View();
+  std::ranges::copy(world.Marks(), std::back_inserter(view.obstacles));
   const LooksBySpecies looks = FindLooks(view, old);
   auto table = std::make_shared<SceneTable>();
   table->plants.resize(view.plants.size());
