@@ -82,6 +82,6 @@ bool World::water_withheld() const {
   return std::ranges::any_of(state_->plants, &Plant::IsWaterWithheld);
 }
 const v1::Wind* World::wind() const { return state_->wind ? &*state_->wind : nullptr; }
-const v1::Sun& World::sun() const { return state_->sun; }
+const v1::Sunlight& World::sun() const { return state_->sun; }
 
 }  // namespace sapwood

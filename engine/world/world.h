@@ -23,7 +23,7 @@ class PlantDetail;
 class Scene;
 class SoilBlock;
 class SoilQuery;
-class Sun;
+class Sunlight;
 class Wind;
 }  // namespace v1
 
@@ -85,7 +85,7 @@ class World {
   bool water_withheld() const;
   // Null if there is none.
   const v1::Wind* wind() const;
-  const v1::Sun& sun() const;
+  const v1::Sunlight& sun() const;
   // Paint and emitters, which are shown only to watchers.
   std::vector<ObstacleView> Marks() const;
   absl::StatusOr<v1::SoilBlock> ReadSoil(const v1::SoilQuery& query) const;

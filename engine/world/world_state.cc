@@ -69,7 +69,7 @@ absl::Status WorldState::SetAttractions(
   return absl::OkStatus();
 }
 
-void WorldState::SetSun(const v1::Sun& settings) {
+void WorldState::SetSun(const v1::Sunlight& settings) {
   sun = settings;
   FillPresets(sun);
   const float azimuth = Radians(sun.azimuth_deg());

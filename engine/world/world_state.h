@@ -49,7 +49,7 @@ struct WorldState {
   int64_t motion_nanoseconds = 0;
   std::optional<v1::Wind> wind;                         // With its presets.
   std::shared_ptr<const std::vector<AirParticle>> air;  // May be null.
-  v1::Sun sun;
+  v1::Sunlight sun;
   google::protobuf::RepeatedPtrField<v1::Dab> paint;
   Guidance guidance;  // Made from `sun` and `paint`.
   std::vector<std::string> warnings;
@@ -71,7 +71,7 @@ struct WorldState {
   absl::Status AddObstacles(const google::protobuf::RepeatedPtrField<v1::Obstacle>& shapes);
   absl::Status SetAttractions(const google::protobuf::RepeatedPtrField<v1::Attraction>& list);
   void SetAvoidance(const v1::Avoidance& settings);
-  void SetSun(const v1::Sun& settings);
+  void SetSun(const v1::Sunlight& settings);
   absl::Status AddPaint(const google::protobuf::RepeatedPtrField<v1::Dab>& dabs);
 
   // ground.cc

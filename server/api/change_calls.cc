@@ -39,6 +39,8 @@ absl::Status Api::Edit(const Call& call, const v1::EditRequest& request,
                        v1::EditResponse& response) {
   if (request.edits().empty())
     return absl::InvalidArgumentError("edits has 0 entries; it needs one");
+  if (request.gesture().size() > 128)
+    return absl::InvalidArgumentError("gesture is longer than 128 bytes");
   ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
   const auto edit = [&](World& world, const IsCancelled& is_cancelled, Receipt& receipt) {
     return ApplyEdits(request.edits(), simulation_, is_cancelled, world,

@@ -18,6 +18,7 @@ RequestGuard GuardOf(const Request& request) {
   if constexpr (requires { request.expected_revision(); }) {
     if (request.has_expected_revision()) guard.expected_revision = request.expected_revision();
   }
+  if constexpr (requires { request.gesture(); }) guard.gesture = request.gesture();
   return guard;
 }
 

@@ -26,6 +26,7 @@ struct RequestGuard {
   std::string request_id;  // May be empty.
   std::string fingerprint;
   std::optional<uint64_t> expected_revision;
+  std::string gesture;  // Changes in a row that share one are one step of undo.
 };
 
 }  // namespace sapwood

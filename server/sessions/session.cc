@@ -52,11 +52,15 @@ absl::StatusOr<Receipt> Session::Change(const RequestGuard& guard, const std::st
     Receipt receipt;
     RETURN_IF_ERROR(mutate(world, stop, receipt));
     RETURN_IF_ERROR(CheckCancelled(stop));
-    RETURN_IF_ERROR(Checkpoint());  // So that undo returns to the very moment of the change.
+    const bool goes_on = !guard.gesture.empty() && guard.gesture == open_gesture_;
+    // So that undo returns to the very moment of the change.
+    if (!goes_on) RETURN_IF_ERROR(Checkpoint());
     SessionRecord record = *snapshot()->record;
+    if (goes_on) record.mutable_history()->RemoveLast();
     PushHistory(world, description, context_.history_limit, record);
     RETURN_IF_ERROR(Commit(std::move(record), world, /*adds_history=*/true, guard, receipt));
     history_ends_in_play_ = false;
+    open_gesture_ = guard.gesture;
     return receipt;
   });
 }
@@ -68,6 +72,7 @@ absl::StatusOr<Receipt> Session::Undo(const RequestGuard& guard, const IsCancell
     if (record.history_size() < 2) {
       return absl::FailedPreconditionError("there is nothing to undo");
     }
+    open_gesture_.clear();
     record.mutable_history()->RemoveLast();
     const uint64_t target = record.history().rbegin()->revision();
     ASSIGN_OR_RETURN(const WorldBlobs blobs, context_.store.ReadBlobs(record, target));

@@ -117,6 +117,7 @@ class Session {
   std::string play_error_;
   // The history ends in a checkpoint of the present run of play, which the next one replaces.
   bool history_ends_in_play_ = false;
+  std::string open_gesture_;  // Of the last entry of the history, while more may join it.
   Clock::time_point last_checkpoint_;
   bool player_running_ = false;
   std::thread player_;

@@ -43,6 +43,11 @@ absl::StatusOr<v1::Session> Session::Play(const v1::Playback& playback,
                                           const IsCancelled& is_cancelled) {
   RETURN_IF_ERROR(CheckPlayback(playback, snapshot()->world.in_motion()));
   ASSIGN_OR_RETURN(const Gate::Pass pass, EnterAsWriter(is_cancelled));
+  if (playback.days_per_second() > 0 && !open_gesture_.empty()) {
+    RETURN_IF_ERROR(Checkpoint());
+    open_gesture_.clear();
+    history_ends_in_play_ = false;
+  }
   if (!playback_) {
     if (context_.playing >= context_.max_playing) {
       return absl::ResourceExhaustedError(absl::StrCat(
@@ -87,8 +92,9 @@ absl::Status Session::Checkpoint() {
   const std::shared_ptr<const Snapshot> live = snapshot();
   if (live->durable) return absl::OkStatus();
   SessionRecord record = *live->record;
-  if (history_ends_in_play_) record.mutable_history()->RemoveLast();
-  PushHistory(live->world, "play", context_.history_limit, record);
+  const std::string change = open_gesture_.empty() ? "play" : record.history().rbegin()->change();
+  if (history_ends_in_play_ || !open_gesture_.empty()) record.mutable_history()->RemoveLast();
+  PushHistory(live->world, change, context_.history_limit, record);
   Receipt unused;
   RETURN_IF_ERROR(Commit(std::move(record), live->world, /*adds_history=*/true, {}, unused));
   history_ends_in_play_ = true;

@@ -66,6 +66,11 @@ export class PartTable {
     return (this.word(row, Column.kindStageVariant) >> 16) & 0xff;
   }
 
+  /** Of a segment of a climber in motion: it breaks at 1. */
+  stress(row: number): number {
+    return this.variant(row) / 255;
+  }
+
   /** Relative water, from 0 to 1. */
   water(row: number): number {
     return (this.word(row, Column.kindStageVariant) >>> 24) / 255;

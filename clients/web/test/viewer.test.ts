@@ -209,6 +209,45 @@ async function wiltAndWater(server: Server, browser: Browser) {
   await page.close();
 }
 
+async function guideAClimber(server: Server, browser: Browser) {
+  const sessionId = await server.create("ivy", 260);
+  const { page, errors } = await openPage(browser, `${server.url}#session=${sessionId}`);
+  const read = async () => (await server.client.getSession({ sessionId })).session!;
+  const use = (label: string) => page.getByLabel("Mouse").selectOption({ label });
+  await press(page, "Guide");
+  const pixels = await foliage(page);
+  const leaf = pixels[pixels.length >> 2];
+  const first = await read();
+
+  await use("Paint to attract");
+  await page.mouse.move(VIEW.x + 20, VIEW.y + 100);
+  await page.mouse.down();
+  await page.mouse.move(VIEW.x + 60, VIEW.y + 250, { steps: 4 });
+  await page.mouse.up();
+  await eventually(async () => (await read()).revision > first.revision + 1n);
+  assert.equal((await read()).undoDepth, first.undoDepth + 1);
+
+  await use("Drag");
+  const before = await skeleton(server, sessionId);
+  await page.mouse.move(leaf.x, leaf.y);
+  await page.mouse.down();
+  await page.mouse.move(leaf.x + 1500, leaf.y - 1500, { steps: 3 });
+  const pieces = async () =>
+    new TextDecoder().decode(await skeleton(server, sessionId)).match(/^1,\d+,-1,/gm)!.length;
+  await eventually(async () => (await pieces()) > 1);
+  await page.mouse.up();
+  await eventually(async () => (await read()).measures!.nodes < first.measures!.nodes);
+  await press(page, "Undo");
+  await eventually(async () => (await read()).undoDepth === first.undoDepth + 1);
+  assert.deepEqual(await skeleton(server, sessionId), before);
+
+  await use("Plant a seed");
+  await page.mouse.click(VIEW.x + 20, VIEW.y + 100);
+  await eventually(async () => (await read()).measures!.plants === 2);
+  assert.deepEqual(errors, []);
+  await page.close();
+}
+
 void test("the viewer", async (t) => {
   const server = await new Server().start();
   t.after(() => server.remove());
@@ -219,6 +258,9 @@ void test("the viewer", async (t) => {
   );
   await t.test("cuts the soil away and waters it by a click", () => waterTheSoil(server, browser));
   await t.test("wilts a plant and waters it", () => wiltAndWater(server, browser));
+  await t.test("paints, drags a climber until it breaks, undoes, and seeds", () =>
+    guideAClimber(server, browser),
+  );
   await t.test("shows names as text", () => namesStayText(server, browser));
   await t.test("inspects, sets parameters, plots, downloads and takes dropped files", () =>
     tools(server, browser),

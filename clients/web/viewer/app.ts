@@ -56,7 +56,7 @@ export class App {
 
   get speed(): number {
     const { playback, matureAgeDays = 0 } = this.session ?? {};
-    return playback?.daysPerSecond ?? this.chosenSpeed ?? speedFor(matureAgeDays);
+    return playback?.daysPerSecond || (this.chosenSpeed ?? speedFor(matureAgeDays));
   }
 
   on(event: AppEvent, listener: () => void, signal?: AbortSignal): void {

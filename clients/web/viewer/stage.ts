@@ -35,6 +35,9 @@ export class Stage {
   /** In degrees, as in the API: the azimuth runs counter-clockwise from +x. */
   readonly sunlight = { azimuth: -125, elevation: 50, shadows: true };
 
+  /** Keeps the camera from following the plants. */
+  holdsStill = false;
+
   /** Whether the browser draws without a GPU. */
   readonly isSoftware = drawsInSoftware(this.renderer);
 
@@ -185,7 +188,7 @@ export class Stage {
     this.request = 0;
     const now = performance.now();
     this.subject?.updateMatrixWorld();
-    const following = this.follow(Math.min(now - this.lastDrawn, 250));
+    const following = !this.holdsStill && this.follow(Math.min(now - this.lastDrawn, 250));
     this.lastDrawn = now;
     this.controls.update();
     const distance = this.camera.position.distanceTo(this.controls.target);

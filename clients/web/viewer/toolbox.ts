@@ -28,6 +28,7 @@ export class Toolbox {
     app.on("open", () => this.use(app.object && this.active?.tool));
     addEventListener("keydown", (event) => event.key === "Escape" && this.use(undefined));
     this.followPointer(app.stage.renderer.domElement);
+    this.followDrags(app.stage.renderer.domElement);
   }
 
   private use(tool?: Tool): void {
@@ -52,7 +53,7 @@ export class Toolbox {
     canvas.addEventListener("click", (event) => {
       if (Math.hypot(event.x - pressed.x, event.y - pressed.y) > CLICK_PIXELS) return;
       const hit = this.app.stage.pick(event);
-      if (hit && !this.active?.panel.click) this.use(this.tools[0]);
+      if (hit && !this.active?.panel.click && !this.active?.panel.press) this.use(this.tools[0]);
       this.active?.panel.click?.(hit, this.app.stage.rayAt(event));
     });
     canvas.addEventListener("pointerleave", () => this.hover(canvas, undefined));
@@ -66,6 +67,29 @@ export class Toolbox {
       }
       lastMove = event;
     });
+  }
+
+  private followDrags(canvas: HTMLCanvasElement): void {
+    const { stage } = this.app;
+    const press = (event: PointerEvent) => {
+      const drag =
+        event.button === 0 && this.active?.panel.press?.(stage.pick(event), stage.rayAt(event));
+      if (!drag) return;
+      event.stopImmediatePropagation(); // Or the camera would orbit.
+      canvas.setPointerCapture(event.pointerId);
+      stage.holdsStill = true;
+      const ended = new AbortController();
+      canvas.addEventListener("pointermove", (move) => drag.move(stage.rayAt(move)), {
+        signal: ended.signal,
+      });
+      const end = () => {
+        ended.abort();
+        stage.holdsStill = false;
+        drag.end();
+      };
+      canvas.addEventListener("lostpointercapture", end, { signal: ended.signal });
+    };
+    canvas.addEventListener("pointerdown", press, { capture: true });
   }
 
   private hover(canvas: HTMLCanvasElement, hit?: Hit): void {

@@ -12,7 +12,7 @@ import {
   Vector3,
 } from "three";
 import type { Sapwood } from "../client.js";
-import type { ObstacleMesh } from "../gen/index.js";
+import { type ObstacleMesh, PartKind } from "../gen/index.js";
 import { Column, type PartRef, type PartTable } from "../part-table.js";
 import { SessionWatcher, type WatchOptions } from "../watcher.js";
 import type { Scale } from "./batch.js";
@@ -25,7 +25,12 @@ import { obstacleShape } from "./shapes.js";
 /** Each change is blended in over the time since the last, up to this long. */
 const LONGEST_BLEND_MS = 300;
 
-const SCALES = { water: (rows, row) => rows.water(row) } satisfies Record<string, Scale>;
+const SCALES = {
+  water: (rows, row) => rows.water(row),
+  // Leaves, and stems at ease, keep their textures.
+  stress: (rows, row) =>
+    rows.kind(row) < PartKind.LEAF && rows.stress(row) > 0.05 ? 1 - rows.stress(row) : -1,
+} satisfies Record<string, Scale>;
 
 interface SessionObjectEvents extends Object3DEventMap {
   /** It will look different when next rendered. For applications that render on demand. */
@@ -77,6 +82,21 @@ export class SessionObject extends Group<SessionObjectEvents> {
     const organ = pickOrgan(ray, this.organs, (row) => this.batchOf(rows, row)?.shape);
     const segment = pickSegment(ray, this.segments, slack);
     return !organ || (segment && segment.distance < organ.distance) ? segment : organ;
+  }
+
+  /** The nearest obstacle under a ray. The point and the normal are in the session's space. */
+  pickObstacle(raycaster: Raycaster) {
+    const solid = this.obstacles.filter((_, i) => this.obstacleSource[i].id > 0);
+    const [hit] = raycaster.intersectObjects<(typeof solid)[number]>(solid);
+    if (!hit) return undefined;
+    const point = this.zUp.worldToLocal(hit.point);
+    const toEye = this.zUp.worldToLocal(raycaster.ray.origin.clone()).sub(point);
+    const normal = hit.face!.normal.clone().multiplyScalar(Math.sign(hit.face!.normal.dot(toEye)));
+    return {
+      obstacleId: this.obstacleSource[this.obstacles.indexOf(hit.object)].id,
+      point,
+      normal,
+    };
   }
 
   /** Tints a part, and perhaps all that it bears. Without a part, clears the tint. */

@@ -1,5 +1,6 @@
 import { download } from "./download.js";
 import { drought } from "./drought.js";
+import { guide } from "./guide.js";
 import { inspect } from "./inspect.js";
 import { light } from "./light.js";
 import { measures } from "./measures.js";
@@ -8,6 +9,7 @@ import { prune } from "./prune.js";
 import { soil } from "./soil.js";
 import { surroundings } from "./surroundings.js";
 import type { Tool } from "./tool.js";
+import { wind } from "./wind.js";
 
 /** In the order of the rail. */
 export const TOOLS: Tool[] = [
@@ -18,6 +20,8 @@ export const TOOLS: Tool[] = [
   surroundings,
   soil,
   drought,
+  guide,
+  wind,
   light,
   download,
 ];

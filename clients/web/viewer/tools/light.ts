@@ -1,10 +1,11 @@
-import { field, h, slider } from "../dom.js";
+import { button, field, h, slider } from "../dom.js";
 import type { Tool } from "./tool.js";
 
 export const light: Tool = {
   label: "Sun",
   icon: "sun",
-  open({ stage }) {
+  open(app) {
+    const { stage } = app;
     const azimuth = slider(-180, 180, 1, stage.sunlight.azimuth);
     const elevation = slider(8, 90, 1, stage.sunlight.elevation);
     const shadows = h("input", { type: "checkbox", checked: stage.sunlight.shadows });
@@ -19,6 +20,15 @@ export const light: Tool = {
       stage.sunlight.shadows = shadows.checked;
       stage.invalidate();
     };
-    return { content: [h("div", { oninput }, ...fields)] };
+    const guide = () => {
+      const value = { azimuthDeg: azimuth.valueAsNumber, elevationDeg: elevation.valueAsNumber };
+      app.notices.attempt(() => app.edit({ case: "setSun", value }));
+    };
+    return {
+      content: [
+        h("div", { oninput }, ...fields),
+        button("Let climbers grow towards it", undefined, guide),
+      ],
+    };
   },
 };

@@ -18,4 +18,11 @@ export interface ToolPanel {
   /** The part that was clicked, or that the pointer has come onto; undefined for empty space. */
   click?: (hit: Hit | undefined, ray: Raycaster) => void;
   hover?(hit?: Hit): void;
+  /** A press. If the tool takes it, the camera holds still until it ends. */
+  press?: (hit: Hit | undefined, ray: Raycaster) => Drag | undefined;
+}
+
+export interface Drag {
+  move(ray: Raycaster): void;
+  end(): void;
 }
