@@ -11,7 +11,7 @@ namespace {
 enum TissueIndex : uint8_t { kBlade, kStalk, kShoot, kWood };
 
 // Of a blade's area, given that leaves turn with the wind and shelter each other.
-constexpr float kExposure = 0.15F;
+constexpr float kExposure = 0.35F;
 constexpr float kLeastSize = 1e-5F;
 // A leaf's veins carry water as one vessel of this radius, for each metre of the blade's length.
 constexpr float kVeinRadius = 0.004F;

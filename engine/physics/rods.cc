@@ -17,7 +17,9 @@ constexpr double kLongestMove = 0.05;
 constexpr double kStill = 1e-4;
 // After the first, steps shrink, which stills contacts that chatter.
 constexpr int kFullIterations = 90;
-constexpr int kMostIterations = 130;
+constexpr int kShrinkingIterations = 40;
+// A plant of more rods than this is mostly leaves, which settle sooner. It gets a third of each.
+constexpr size_t kManyRods = 6000;
 
 Matrix3d CrossMatrix(const Vector3& v) {
   return (Matrix3d() << 0, -v.z(), v.y(), v.z(), 0, -v.x(), -v.y(), v.x(), 0).finished();
@@ -182,13 +184,16 @@ int Rods::Relax() {
     gusts_.push_back(air * DragOf(rods_[i].area, Length(air)));
   }
   double share = 1;
+  const int haste = rods_.size() > kManyRods ? 3 : 1;
+
   for (int iteration = 1;; ++iteration) {
     GatherLoads();
     Eliminate();
     const double farthest = Substitute();
-    if (iteration > kFullIterations) share *= 0.88;
+    if (iteration * haste > kFullIterations) share *= std::pow(0.88, haste);
     Turn(share * std::min(1.0, kLongestMove * extent_ / farthest));
-    if (farthest < kStill * extent_ || iteration == kMostIterations) return iteration;
+    if (farthest < kStill * extent_ || iteration * haste >= kFullIterations + kShrinkingIterations)
+      return iteration;
   }
 }
 

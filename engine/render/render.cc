@@ -74,7 +74,10 @@ std::optional<float> GroundLevel(const Model& model, const v1::RenderOptions& op
   if (!options.ground()) return std::nullopt;
   float lowest = INFINITY;
   for (const Group& group : model.groups) {
-    if (group.graph == nullptr) continue;
+    if (group.graph == nullptr) {
+      lowest = Min(lowest, 0);  // A plant may stand on an obstacle.
+      continue;
+    }
     const float base = group.graph->origin.z;
     lowest = Min(lowest, base);
     for (size_t row = 0; options.show_roots() && row < group.graph->nodes.size(); ++row)

@@ -170,6 +170,9 @@ Vec3 Seat(const v1::ClimberModel& model, const Obstacles& obstacles, Vec3 origin
       rise = above.z - next.normal.z * next.distance - top.z;
       top = above - next.normal * next.distance;
     }
+    // That may be the underside of something higher.
+    if (const auto roof = obstacles.Cast(top + UnitZ() * 10, -UnitZ(), 10))
+      top.z += 10 - roof->distance;
     origin = top + UnitZ() * kSkin;
   }
   if (IsOpen(obstacles, origin)) return origin;
