@@ -178,7 +178,7 @@ class Heap {
   }
 
   void ScatterStones(Random random) {
-    for (int i = 0; i < static_cast<int>(2200 * style_.stones * style_.stones + 0.5F); ++i) {
+    for (int i = 0; i < lroundf(2200 * style_.stones * style_.stones); ++i) {
       const Random stone = random.For(i);
       const float radius = Min(0.0026F * powf(1 - stone.For(2).Uniform(), -0.55F), 0.026F);
       const Vec3 rock =
@@ -190,7 +190,7 @@ class Heap {
 
   void ScatterStraw(Random random) {
     const Square<float>& grit = GritTable();
-    for (int i = 0; i < static_cast<int>(2600 * style_.straw * style_.straw + 0.5F); ++i) {
+    for (int i = 0; i < lroundf(2600 * style_.straw * style_.straw); ++i) {
       const Random straw = random.For(i);
       const Vec2 center = Somewhere(straw);
       if (!straw.For(9).Chance(0.6F - Swell({center.y, center.x}))) continue;

@@ -17,7 +17,7 @@ RECIPE = {
         "plants_per_row": 3,
         "plant_spacing_m": [0.15, 0.25],
         "germination_rate": 0.7,
-        "set": {"leaf.pitch": [-20.0, 0.0]},
+        "set": {"leaf.pitch": [-20, 0]},
     },
     "weeds": {"species": "cheeseweed", "age_days": [10, 25], "per_m2": 8, "plot_m": 0.6},
     "drought": {"hours": {"choice": [0, 8]}, "each_plant": True},

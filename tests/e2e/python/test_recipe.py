@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from datasets import RECIPE
+from datasets import RECIPE, run
 from harness import ROOT
-from sapwood.dataset import Recipe, RecipeError, command, make_sample
+from sapwood.dataset import Recipe, command, make_sample
 from sapwood.dataset.plan import check_with_server
 from sapwood.dataset.ranges import Dice
 
@@ -89,11 +89,12 @@ def test_draws_fill_their_ranges_and_do_not_depend_on_each_other():
     assert {int(crop["age_days"]) for crop in crops} == set(range(10, 20))
 
 
-def test_an_empty_view_is_an_error_and_not_a_sample(client):
+def test_an_empty_view_is_an_error_and_the_mended_recipe_can_have_the_folder(refusal, tmp_path):
+    recipe = {"crop": CROP, "count": 1, "image": {"width": 8, "height": 8, "lod": "low"}}
     away = {"position": [3, 0, 1], "target": [9, 0, 1]}
-    recipe = Recipe({"crop": CROP, "image": {"width": 8, "height": 8}, "camera": away})
-    with pytest.raises(RecipeError, match="no plant is in view"), pytest.warns(UserWarning):
-        make_sample(client, recipe, 0)
+    assert "sample 0: no plant is in view" in refusal(recipe | {"camera": away})
+    assert run(tmp_path / "set", recipe=recipe).returncode == 0
+    assert json.loads((tmp_path / "set/recipe.json").read_text()) == recipe
 
 
 def test_a_recipe_can_bring_its_own_species_and_every_output(client):

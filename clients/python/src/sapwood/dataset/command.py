@@ -161,7 +161,7 @@ def _run(options: argparse.Namespace) -> None:
         crew.executor.submit(servers.check, to, recipe).result()
         with folder.claimed():
             made = _fill(folder, indices, crew, to, options.quiet)
-            whole = sorted({*indices, *filter(folder.has, folder.others(indices))})
+            whole = sorted({*indices, *filter(folder.has, folder.indices().difference(indices))})
             counts = write_tables(folder, whole)
             write_sheet(folder, whole)
     classes = ", ".join(f"{count:,} {name}" for name, count in counts.items())

@@ -6,7 +6,7 @@ import contextlib
 import fcntl
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -23,19 +23,21 @@ class Folder:
         """Refuses a folder that holds anything but a dataset of this recipe. It changes nothing."""
         self.path = path
         self.recipe = recipe
+        self._check()
+
+    def _check(self) -> None:
+        path = self.path
         if not path.exists():
             return
         if not path.is_dir():
             raise FailedPrecondition(f"{path} is not a folder")
-        if (path / MARKER).exists() and (path / "samples").is_dir():
-            if not Recipe.load(path / MARKER).same_samples(recipe):
-                raise FailedPrecondition(
-                    f"{path} holds a dataset of another recipe; choose another folder, "
-                    f"or resume with {path / MARKER}"
-                )
-        elif any(_is_foreign(entry) for entry in path.iterdir()):
+        if not (path / MARKER).exists() or not (path / "samples").is_dir():
+            if any(_is_foreign(entry) for entry in path.iterdir()):
+                raise FailedPrecondition(f"{path} is not empty and holds no dataset")
+        elif self.indices() and not Recipe.load(path / MARKER).same_samples(self.recipe):
             raise FailedPrecondition(
-                f"{path} is not empty and holds no dataset; choose another folder"
+                f"{path} holds a dataset of another recipe; choose another folder, "
+                f"or resume with {path / MARKER}"
             )
 
     @contextlib.contextmanager
@@ -51,7 +53,8 @@ class Folder:
                 ) from None
             for draft in self.path.rglob(f".{'[0-9a-f]' * 32}.part"):
                 draft.unlink()
-            if not (self.path / MARKER).exists():
+            self._check()  # Another run may have come and gone since.
+            if not self.indices():
                 write_file(self.path / MARKER, json.dumps(self.recipe.fields, indent=2).encode())
             yield
 
@@ -61,10 +64,9 @@ class Folder:
     def record(self, index: int) -> dict[str, Any]:
         return dict(json.loads(self._record_path(index).read_bytes()))
 
-    def others(self, indices: Iterable[int]) -> set[int]:
-        """The samples of earlier runs that are not among these."""
-        records = (self.path / "samples").glob(f"{'[0-9]' * 6}.json")
-        return {int(record.stem) for record in records}.difference(indices)
+    def indices(self) -> set[int]:
+        """Of the samples that have a record."""
+        return {int(record.stem) for record in self.path.glob(f"samples/{'[0-9]' * 6}.json")}
 
     def has(self, index: int) -> bool:
         """False too if a file of the sample has since been lost or cut short."""

@@ -35,15 +35,11 @@ def _overrides(value: Any, path: str) -> Draw:
     draws = {}
     for key, item in value.items():
         first = item[0] if isinstance(item, list) and item else item
-        read = ranges.number(-1e12, 1e12, whole=isinstance(item, list) and _all_whole(item))
+        read = ranges.number(-1e12, 1e12)
         if isinstance(first, str):
             read = ranges.any_of(ranges.text(".*", "text"))
         draws[key] = (ranges.flag if isinstance(item, bool) else read)(item, f"{path}.{key}")
     return lambda dice: {key: draw(dice / key) for key, draw in draws.items()}
-
-
-def _all_whole(values: list[Any]) -> bool:
-    return all(type(value) is int for value in values)
 
 
 def _scene(value: Any, path: str) -> Draw:

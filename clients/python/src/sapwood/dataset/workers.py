@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import signal
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -61,6 +62,11 @@ def in_threads(servers: tasks.Servers) -> Iterator[Workers]:
         executor.shutdown()
 
 
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches local workers too, but it is for the command to stop them."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextlib.contextmanager
 def on_dask(servers: tasks.Servers, scheduler: str | None, local_workers: int) -> Iterator[Workers]:
     """Dask runs a lost worker's tasks again. Samples come back here, so workers share no disk."""
@@ -85,6 +91,8 @@ def on_dask(servers: tasks.Servers, scheduler: str | None, local_workers: int) -
         except (OSError, ValueError) as error:
             raise errors.Unavailable(f"no Dask scheduler answers at {scheduler}: {error}") from None
         try:
+            if not scheduler:
+                client.run(_ignore_interrupts, on_error="ignore")
             yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
         except distributed.KilledWorker as error:
             raise errors.Unavailable(f"workers kept dying on one sample: {error}") from None
