@@ -187,7 +187,7 @@ def test_two_workers_give_the_same_set_though_a_worker_and_a_server_die(dataset,
     servers = [start("--threads", "1"), start("--threads", "2")]
     folder = tmp_path / "spread"
     cluster = LocalCluster(
-        0, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+        n_workers=0, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
     )
     address = cluster.scheduler_address
     worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads=1"]
