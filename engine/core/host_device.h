@@ -6,3 +6,10 @@
 #else
 #define SAPWOOD_HD
 #endif
+
+// Marks a loop within a kernel whose turns are independent.
+#ifdef __CUDACC__
+#define SAPWOOD_SIMD
+#else
+#define SAPWOOD_SIMD _Pragma("omp simd")
+#endif

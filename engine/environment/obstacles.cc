@@ -118,7 +118,9 @@ std::optional<Contact> Obstacles::Nearest(Vec3 point, float reach) const {
 }
 
 std::optional<Contact> Obstacles::Cast(Vec3 origin, Vec3 direction, float reach) const {
-  if (scene_ == nullptr) return std::nullopt;
+  // Embree aborts on a ray that is not a number.
+  if (scene_ == nullptr || !(Length(origin) + Length(direction) < 1e15F && reach >= 0))
+    return std::nullopt;
   RTCRayHit query{};
   query.ray = {origin.x,    origin.y, origin.z, 0,   direction.x, direction.y,
                direction.z, 0,        reach,    ~0U, 0,           0};

@@ -6,12 +6,6 @@
 
 #include "engine/organs/vec2.h"
 
-#ifdef __CUDACC__
-#define SAPWOOD_SIMD
-#else
-#define SAPWOOD_SIMD _Pragma("omp simd")
-#endif
-
 namespace sapwood {
 
 inline constexpr int kMaxSides = 32;

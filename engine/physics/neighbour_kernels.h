@@ -10,41 +10,67 @@ namespace sapwood {
 struct GridEntry {
   Vec3 position;
   uint32_t index;
-  uint32_t cell;
+  uint32_t row;
 };
 
+// Space is cut into rows along x, twice the reach wide and high, so a search meets four. A row is
+// cut into cells one reach long, which lie in consecutive buckets.
 struct NeighbourView {
+  static constexpr int kBatch = 64;
+
   const GridEntry* entries;  // By bucket, then by index.
   const uint32_t* starts;    // Of each bucket, and the end.
-  uint32_t shift;
+  uint32_t buckets;          // A power of two.
   float reach;
 
-  // Cells are twice the reach wide, so a search meets eight. Those 1024 apart share a key.
   SAPWOOD_HD int CellOf(float metres) const {
-    return static_cast<int>(floorf(Clamp(metres / (2 * reach), -1e9F, 1e9F)));
+    return static_cast<int>(floorf(Clamp(metres * (1 / reach), -1e9F, 1e9F)));
   }
-  SAPWOOD_HD static uint32_t Key(int x, int y, int z) {
-    return (x & 1023) << 20 | (y & 1023) << 10 | (z & 1023);
+  SAPWOOD_HD static uint32_t Row(int y, int z) {
+    return static_cast<uint32_t>(y >> 1) << 16 | (static_cast<uint32_t>(z >> 1) & 0xFFFF);
   }
-  SAPWOOD_HD uint32_t Bucket(uint32_t key) const { return key * 0x9E3779B1U >> shift; }
+  SAPWOOD_HD uint32_t Bucket(uint32_t row, int x) const {
+    return (static_cast<uint32_t>(row * 0x9E3779B97F4A7C15ULL >> 36) + x) & (buckets - 1);
+  }
 
-  // Calls `visit(index, offset from the point to the place, its square)` for each point within
-  // reach. The order depends only on where those points are, and on the order of their indices.
+  // Calls `visit(places in entries, their count)` until it has given each point within reach. The
+  // order depends only on where those points are, and on the order of their indices.
   template <typename Visit>
-  SAPWOOD_HD void ForEachNear(Vec3 place, Visit visit) const {
-    const int x = CellOf(place.x - reach);
-    const int y = CellOf(place.y - reach);
-    const int z = CellOf(place.z - reach);
-    for (int corner = 0; corner < 8; ++corner) {
-      const uint32_t key = Key(x + (corner & 1), y + (corner >> 1 & 1), z + (corner >> 2));
-      const uint32_t bucket = Bucket(key);
-      for (uint32_t i = starts[bucket]; i < starts[bucket + 1]; ++i) {
-        const Vec3 offset = place - entries[i].position;
-        const float square = Dot(offset, offset);
-        if (square < reach * reach && entries[i].cell == key)
-          visit(entries[i].index, offset, square);
+  SAPWOOD_HD void ForEachBatchNear(Vec3 place, Visit visit) const {
+    const int x = CellOf(place.x) - 1;
+    const int y = CellOf(place.y) - 1;
+    const int z = CellOf(place.z) - 1;
+    uint32_t found[kBatch];
+    int count = 0;
+    for (int corner = 0; corner < 4; ++corner) {
+      const uint32_t row = Row(y + 2 * (corner & 1), z + (corner & 2));
+      for (uint32_t first = Bucket(row, x), end = first + 3;; first = 0, end -= buckets) {
+        const uint32_t last = starts[end < buckets ? end : buckets];
+        for (uint32_t i = starts[first]; i < last; ++i) {
+          // No branch depends on the distance, since none could be predicted.
+          const Vec3 offset = place - entries[i].position;
+          found[count] = i;
+          count += static_cast<int>(Dot(offset, offset) < reach * reach) &
+                   static_cast<int>(entries[i].row == row);
+          if (count < kBatch) continue;
+          visit(found, count);
+          count = 0;
+        }
+        if (end <= buckets) break;
       }
     }
+    visit(found, count);
+  }
+
+  // Calls `visit(index, offset from the point to the place, its square)` in that same order.
+  template <typename Visit>
+  SAPWOOD_HD void ForEachNear(Vec3 place, Visit visit) const {
+    ForEachBatchNear(place, [&](const uint32_t* found, int count) {
+      for (int i = 0; i < count; ++i) {
+        const Vec3 offset = place - entries[found[i]].position;
+        visit(entries[found[i]].index, offset, Dot(offset, offset));
+      }
+    });
   }
 };
 

@@ -150,52 +150,89 @@ struct GatherKernel {
   }
 };
 
-// A particle's extent, where it was and where it is going.
+// A particle's extent, where it is going, and what decides whether it may touch another.
 struct Capsule {
-  Vec3 center;
   Vec3 half;  // From the centre to the tip.
   Vec3 moved;
+  float girth;
+  float mass;
+  int32_t parent;  // Without one, a negative number of its own.
+  int32_t grandparent;
+  bool yields;  // An anchored one pushes, but is not pushed.
 };
 
 // Section 5.2, with capsules: the centres of thin ellipsoids say little about where they cross.
 // Grown plants already overlap, so a pair that overlaps is only kept from sinking further in.
+// The index runs over the grid's entries, which hold the centres.
 struct CollideKernel {
+  static constexpr int kLanes = 8;
+  static constexpr int kRoom = NeighbourView::kBatch + kLanes;
+
   NeighbourView grid;
-  const Body* bodies;
   const Capsule* capsules;
   Placing* placings;
 
-  SAPWOOD_HD void operator()(size_t i) const {
-    const Body& body = bodies[i];
+  // One component of many vectors lies together, so that pairs are worked on side by side.
+  struct Vectors {
+    float x[kRoom], y[kRoom], z[kRoom];
+
+    SAPWOOD_HD Vec3 at(int i) const { return {x[i], y[i], z[i]}; }
+    SAPWOOD_HD void Set(int i, Vec3 v) { x[i] = v.x, y[i] = v.y, z[i] = v.z; }
+  };
+
+  SAPWOOD_HD void operator()(size_t entry) const {
+    const Vec3 center = grid.entries[entry].position;
+    const auto i = static_cast<int32_t>(grid.entries[entry].index);
     const Capsule own = capsules[i];
-    if (body.girth == 0) return;
+    if (!own.yields) return;
     Vec3 push;
     float contacts = 0;
-    grid.ForEachNear(own.center, [&](uint32_t j, Vec3 offset, float square) {
-      const Body& other = bodies[j];
-      const float touch = body.girth + other.girth;
-      const Vec3 closing = own.moved - capsules[j].moved;
-      const float bound = touch + (body.length + other.length) / 2;
-      if (square > bound * bound || Dot(closing, closing) < 1e-8F || other.girth == 0 ||
-          IsKin(i, j) || IsKin(j, i))
-        return;
-      const Vec3 before = Between(offset - closing, own.half, capsules[j].half);
-      const float gap = Length(before);
-      const Vec3 normal = before / Max(gap, 1e-6F);
-      const float depth = Min(gap, touch) - (gap + Dot(closing, normal));
-      if (depth <= 0) return;
-      push += normal * (depth * other.mass / (body.mass + other.mass));
-      contacts += 1;
+    grid.ForEachBatchNear(center, [&](const uint32_t* found, int count) {
+      Vectors offsets, halves, closings;
+      float girths[kRoom], masses[kRoom];
+      int pairs = 0;
+      for (int k = 0; k < count; ++k) {
+        const auto j = static_cast<int32_t>(grid.entries[found[k]].index);
+        const Capsule& other = capsules[j];
+        offsets.Set(pairs, center - grid.entries[found[k]].position);
+        halves.Set(pairs, other.half);
+        closings.Set(pairs, own.moved - other.moved);
+        girths[pairs] = other.girth;
+        masses[pairs] = other.mass;
+        pairs += AreStrangers(i, own, j, other);
+      }
+      const int padded = (pairs + kLanes - 1) / kLanes * kLanes;
+      for (int k = pairs; k < pairs + kLanes; ++k) {
+        offsets.Set(k, {}), halves.Set(k, {}), closings.Set(k, {});
+        girths[k] = masses[k] = 0;
+      }
+      Vectors pushes;
+      float hits[kRoom];
+      const auto meet = [&](int k) {
+        const Vec3 closing = closings.at(k);
+        const Vec3 before = Between(offsets.at(k) - closing, own.half, halves.at(k));
+        const float gap = Length(before);
+        const Vec3 normal = before / Max(gap, 1e-6F);
+        const float depth = Min(gap, own.girth + girths[k]) - (gap + Dot(closing, normal));
+        hits[k] = Min(Min(depth, girths[k]), Dot(closing, closing) - 1e-8F) > 0 ? 1 : 0;
+        pushes.Set(k, normal * (hits[k] * depth * masses[k] / (own.mass + masses[k])));
+      };
+      // GCC does not vectorise a loop that declares vectors in its own body.
+      SAPWOOD_SIMD
+      for (int k = 0; k < padded; ++k) meet(k);
+      for (int k = 0; k < pairs; ++k) {
+        push += pushes.at(k);
+        contacts += hits[k];
+      }
     });
     placings[i].tip += push / Max(contacts, 1);
   }
 
-  // Whether `b` is a sibling, the parent or the grandparent of `a`.
-  SAPWOOD_HD bool IsKin(size_t a, size_t b) const {
-    const int32_t parent = bodies[a].parent;
-    const auto other = static_cast<int32_t>(b);
-    return parent >= 0 &&
-           (parent == other || parent == bodies[b].parent || bodies[parent].parent == other);
+  // 1 unless one is the other's sibling, parent or grandparent.
+  SAPWOOD_HD static int AreStrangers(int32_t i, const Capsule& a, int32_t j, const Capsule& b) {
+    return static_cast<int>(a.parent != b.parent) & static_cast<int>(a.parent != j) &
+           static_cast<int>(a.grandparent != j) & static_cast<int>(b.parent != i) &
+           static_cast<int>(b.grandparent != i);
   }
 
   // The shortest offset between two segments, whose centres are `offset` apart.

@@ -67,14 +67,20 @@ void ParticleSystem::Step(std::span<const Breeze> breezes) {
 void ParticleSystem::Collide() {
   ParallelRanges(size(), kGrain, [this](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
-      const Vec3 half = next_[i].frame * Vec3{0, 0, bodies_[i].length / 2};
-      capsules_[i] = {next_[i].tip - half, half, next_[i].tip - now_[i].tip};
-      if (IsGone(i)) bodies_[i].girth = 0;
+      Body& body = bodies_[i];
+      if (IsGone(i)) body.girth = 0;
+      capsules_[i] = {next_[i].frame * Vec3{0, 0, body.length / 2},
+                      next_[i].tip - now_[i].tip,
+                      body.girth,
+                      body.mass,
+                      body.parent >= 0 ? body.parent : -1 - static_cast<int32_t>(i),
+                      body.parent >= 0 ? bodies_[body.parent].parent : -1,
+ body.girth > 0 && particles_[i].footing != Footing::kAnchored};
     }
   });
   const NeighbourView view =
-      grid_.Build(size(), reach_, [this](size_t i) { return capsules_[i].center; });
-  Launch(size(), CollideKernel{view, bodies_.data(), capsules_.data(), next_.data()}, kGrain);
+      grid_.Build(size(), reach_, [this](size_t i) { return next_[i].tip - capsules_[i].half; });
+  Launch(size(), CollideKernel{view, capsules_.data(), next_.data()}, kGrain);
 }
 
 // Draws the stem after a gripped particle, as far back as the first anchor that holds. What the

@@ -23,6 +23,12 @@ constexpr float kLimpStiffness = 0.03F;
 
 bool HasFreeLeaves(const Vine& vine) { return vine.graph.next_part_id <= kLargestWithFreeLeaves; }
 
+template <typename... Arrays>
+void ResizeTogether(size_t count, Arrays&... arrays) {
+  const std::function<void()> jobs[] = {[&] { arrays.resize(count); }...};
+  ParallelFor(std::size(jobs), [&](size_t i) { jobs[i](); });
+}
+
 }  // namespace
 
 ParticleSystem::ParticleSystem(std::vector<Vine> vines, const Obstacles& obstacles, float drag)
@@ -42,14 +48,7 @@ ParticleSystem::ParticleSystem(std::vector<Vine> vines, const Obstacles& obstacl
     span.count = count - span.first;
     reach_ = Max(reach_, vine.model.segment_length_m() + kGreatestGirth);
   }
-  bodies_.resize(count);
-  details_.resize(count);
-  particles_.resize(count);
-  bases_.resize(count);
-  now_.resize(count);
-  next_.resize(count);
-  matches_.resize(count);
-  capsules_.resize(count);
+  ResizeTogether(count, bodies_, details_, particles_, bases_, now_, next_, matches_, capsules_);
   ParallelFor(vines_.size(), [this](size_t v) { Fill(v); });
 }
 
@@ -98,9 +97,11 @@ void ParticleSystem::Fill(size_t v) {
 }
 
 void ParticleSystem::SetSails(std::span<Sail> sails) const {
-  for (size_t i = 0; i < size(); ++i)
-    sails[i] = {now_[i].tip, particles_[i].velocity, IsGone(i) ? 0 : details_[i].area,
-                bodies_[i].mass};
+  ParallelRanges(size(), 4096, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i)
+      sails[i] = {now_[i].tip, particles_[i].velocity, IsGone(i) ? 0 : details_[i].area,
+                  bodies_[i].mass};
+  });
 }
 
 std::vector<std::vector<int32_t>> ParticleSystem::Finish() {

@@ -118,6 +118,9 @@ void Rods::Eliminate() {
     } else {
       Blocks* up = parent >= 0 ? &BlocksOf(parent) : nullptr;
       auto& [a, b, m] = blocks_[model.blocks];
+      // Rounding makes them lopsided, and along a chain of ties that would grow without bound.
+      a(1, 0) = a(0, 1), a(2, 0) = a(0, 2), a(2, 1) = a(1, 2);
+      m(1, 0) = m(0, 1), m(2, 0) = m(0, 2), m(2, 1) = m(1, 2);
       a.diagonal().array() += model.scalar;
       const Matrix3d inverse = (a + k * Matrix3d::Identity()).inverse();
       model.torque = inverse * (model.torque + moment);
@@ -167,7 +170,8 @@ double Rods::Substitute() {
 void Rods::Turn(double share) {
   for (size_t i = 0; i < rods_.size(); ++i) {
     const Rod& rod = rods_[i];
-    const Vector3 half = models_[i].torque * (share / 2);
+    Vector3 half = models_[i].torque * (share / 2);
+    if (!std::isfinite(half.sum())) half.setZero();
     Rotation turned = Rotation(1, half.x(), half.y(), half.z()) * pose_[i].orientation;
     if (rod.parent >= 0) turned = pose_[rod.parent].orientation.conjugate() * turned;
     state_[i].bend = (rod.rotation.conjugate() * turned).normalized();

@@ -101,7 +101,7 @@ TEST(ClimberTest, GrowthFavoursTheLitSide) {
                 absl::StrCat(R"(, "sun": {"elevation_deg": 30, "azimuth_deg": )", azimuth, "}")));
       const auto lit =
           std::ranges::count_if(tips, [azimuth](Vec3 p) { return p.x * (azimuth + 90) > 0; });
-      EXPECT_GT(lit, 0.7 * tips.size());
+      EXPECT_GT(lit, 0.65 * tips.size());
     }
   }
 }

@@ -46,8 +46,9 @@ TEST(MotionTest, AClimberStandsStillInStillAir) {
 }
 
 TEST(MotionTest, ACutPieceFallsAtGLandsAndVanishes) {
-  World world = InMotion("ivy", 120);
-  const int row = Stem(world)[Stem(world).size() - 4];
+  World world = InMotion("hanging_ivy", 120);
+  const int row = std::ranges::min(
+      Stem(world), {}, [&world](int other) { return GraphOf(world).nodes.tip(other).z; });
   const PartId id = GraphOf(world).nodes.id[row];
   Apply(world, OnPart("sever", id));
   const auto height = [&](int ticks) { return GraphOf(Moved(world, ticks)).nodes.tip(row).z; };

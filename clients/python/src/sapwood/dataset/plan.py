@@ -155,8 +155,9 @@ def check_with_server(recipe: Recipe, client: Client) -> None:
             f"image.width and height make too many pixels; the server allows {most:,}"
         )
     # Both ends of the ranges, and some values between, which a whole-number parameter refuses.
-    settings = {json.dumps(_overrides(each["crop"])) for each in [sweep[0], *sweep[-5:]]}
-    trials = [(name, json.loads(each)) for name in crops for each in sorted(settings)]
+    drawn = [sweep[0], *sweep[:-6:-1]]
+    settings = dict.fromkeys(json.dumps(_overrides(each["crop"])) for each in drawn)
+    trials = [(name, json.loads(each)) for name in crops for each in settings]
     for name, overrides in trials + [(name, []) for name in weeds]:
         sow = {"add_plants": {"planting": {"species": name, "overrides": overrides}}}
         xml = ["xml"] if "xml" in recipe.outputs else []
