@@ -13,6 +13,7 @@ constexpr float kSecondsToVanish = 3;
 // In metres.
 constexpr float kWeakestAnchor = 0.025F;  // How far a new anchor stretches before it lets go.
 constexpr float kStrongestAnchor = 0.5F;
+constexpr float kJerk = 0.8F;  // A stretch so sudden snaps a stem that a steady pull would peel.
 constexpr float kBreakingStretch = 0.06F;  // For each millimetre of radius, at a sensitivity of 1.
 constexpr float kLongestDrag = 0.15F;      // In one step.
 constexpr float kLookAround = 0.25F;
@@ -75,7 +76,7 @@ void ParticleSystem::Collide() {
                       body.mass,
                       body.parent >= 0 ? body.parent : -1 - static_cast<int32_t>(i),
                       body.parent >= 0 ? bodies_[body.parent].parent : -1,
- body.girth > 0 && particles_[i].footing != Footing::kAnchored};
+                      body.girth > 0 && particles_[i].footing != Footing::kAnchored};
     }
   });
   const NeighbourView view =
@@ -100,7 +101,9 @@ void ParticleSystem::Drag(const Vine& vine, const Span& span, const Vine::Grip& 
     const int32_t parent = bodies_[i].parent;
     if (parent < 0) break;
     if (particles_[parent].footing == Footing::kAnchored) {
-      if (Length(target - now_[parent].tip) - reach < Tenacity(bodies_[parent])) break;
+      const float stretch = Length(target - now_[parent].tip) - reach;
+      const bool snaps = stretch > kJerk && Stress(vine, stretch, details_[i].radius) > 1;
+      if (snaps || stretch < Tenacity(bodies_[parent])) break;
       particles_[parent].footing = Footing::kLoose;
     }
     next_[parent].tip =

@@ -74,6 +74,6 @@ void Still(const char* species, double days) {
 int main() {
   sapwood::Solvers(2000);
   sapwood::Solvers(20'000);
-  sapwood::Still("almond", 900);
+  sapwood::Still("almond", 930);
   sapwood::Still("oak", 9125);
 }

@@ -21,12 +21,16 @@ async function foliage(page: Page) {
   return pixels;
 }
 
-async function clickALeaf(page: Page): Promise<void> {
+async function findALeaf(page: Page) {
   const pixels = await foliage(page);
   const isInside = ({ x, y }: { x: number; y: number }, i: number) =>
     pixels[i - 4]?.x === x - 4 && pixels[i + 4]?.y === y && pixels[i + 4].x === x + 4;
   const inside = pixels.filter(isInside);
-  const { x, y } = inside[inside.length >> 1];
+  return inside[inside.length >> 1];
+}
+
+async function clickALeaf(page: Page): Promise<void> {
+  const { x, y } = await findALeaf(page);
   await page.mouse.click(x, y);
 }
 
@@ -210,19 +214,18 @@ async function wiltAndWater(server: Server, browser: Browser) {
 }
 
 async function guideAClimber(server: Server, browser: Browser) {
-  const sessionId = await server.create("ivy", 260);
+  const sessionId = await server.create("ivy", 130);
   const { page, errors } = await openPage(browser, `${server.url}#session=${sessionId}`);
   const read = async () => (await server.client.getSession({ sessionId })).session!;
   const use = (label: string) => page.getByLabel("Mouse").selectOption({ label });
   await press(page, "Guide");
-  const pixels = await foliage(page);
-  const leaf = pixels[pixels.length >> 2];
+  const leaf = await findALeaf(page);
   const first = await read();
 
   await use("Paint to attract");
   await page.mouse.move(VIEW.x + 20, VIEW.y + 100);
   await page.mouse.down();
-  await page.mouse.move(VIEW.x + 60, VIEW.y + 250, { steps: 4 });
+  await page.mouse.move(VIEW.x + 60, VIEW.y + 250, { steps: 2 });
   await page.mouse.up();
   await eventually(async () => (await read()).revision > first.revision + 1n);
   assert.equal((await read()).undoDepth, first.undoDepth + 1);
@@ -231,7 +234,9 @@ async function guideAClimber(server: Server, browser: Browser) {
   const before = await skeleton(server, sessionId);
   await page.mouse.move(leaf.x, leaf.y);
   await page.mouse.down();
-  await page.mouse.move(leaf.x + 1500, leaf.y - 1500, { steps: 3 });
+  await page.mouse.move(leaf.x + 80, leaf.y - 40);
+  await eventually(async () => (await read()).motionSeconds > 0.3);
+  await page.mouse.move(leaf.x + 1500, leaf.y - 1500);
   const pieces = async () =>
     new TextDecoder().decode(await skeleton(server, sessionId)).match(/^1,\d+,-1,/gm)!.length;
   await eventually(async () => (await pieces()) > 1);

@@ -53,8 +53,16 @@ function paint(app: App, ray: Raycaster, radiusM: number, strength: number): Dra
   const dab = (under: Raycaster) => {
     const point = app.object?.pickObstacle(under)?.point;
     if (!point || (last && last.distanceTo(point) < radiusM / 2)) return;
+    // A quick stroke leaves no gaps.
+    const from = last ?? point;
+    const count = Math.max(1, Math.ceil(from.distanceTo(point) / radiusM));
+    const dabs = Array.from({ length: count }, (_, i) => ({
+      center: plain(from.clone().lerp(point, (i + 1) / count)),
+      radiusM,
+      strength,
+    }));
     last = point;
-    gesture.add({ case: "paint", value: { dabs: [{ center: plain(point), radiusM, strength }] } });
+    gesture.add({ case: "paint", value: { dabs } });
   };
   dab(ray);
   return { move: dab, end() {} };
