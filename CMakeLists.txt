@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(Sapwood VERSION 0.1.0 LANGUAGES C CXX)
 
-option(SAPWOOD_CUDA "Compile the kernels for the device where nvcc is present" ON)
+option(SAPWOOD_CUDA "Build the CUDA back end where nvcc is present" ON)
 option(SAPWOOD_FUZZ "Build the fuzzers; needs Clang" OFF)
 
 include(cmake/Toolchain.cmake)

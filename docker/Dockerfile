@@ -12,9 +12,9 @@ RUN ./run package
 
 FROM ${CUDA_IMAGE} AS toolkit
 
-FROM build AS kernels
+FROM build AS build-cuda
 COPY --from=toolkit /usr/local/cuda/ /usr/local/cuda/
-RUN cmake --preset release && cmake --build build --target sapwood_device_kernels
+RUN ./run build
 
 FROM debian:12-slim AS server
 RUN --mount=from=build,source=/src/build/packages,target=/packages \
@@ -43,9 +43,9 @@ USER 10001:10001
 WORKDIR /home/sapwood
 CMD ["python3", "-m", "distributed.cli.dask_worker"]
 
-# The server has no CUDA back end. This is the same server, which computes on the CPU, and the
-# kernels as nvcc compiles them. Nothing loads them.
+# The CUDA runtime is linked in, and NVIDIA's container runtime brings the driver.
 FROM server AS cuda
-COPY --from=kernels /src/build/cuda/CMakeFiles/sapwood_device_kernels.dir/kernels.cu.o /usr/lib/sapwood/
+COPY --from=build-cuda /src/build/bin/sapwood-server /usr/bin/
+ENV NVIDIA_VISIBLE_DEVICES=all NVIDIA_DRIVER_CAPABILITIES=compute,utility
 
 FROM server AS cpu

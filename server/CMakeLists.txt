@@ -17,7 +17,7 @@ add_executable(sapwood-server ${sources})
 target_compile_definitions(sapwood-server PRIVATE SAPWOOD_VERSION="${PROJECT_VERSION}")
 target_compile_options(sapwood-server PRIVATE -O1) # No time is spent here; it compiles sooner.
 target_link_libraries(sapwood-server PRIVATE
-  sapwood_sessions sapwood_grpc ${GRPC_REFLECTION_LIBRARY} PkgConfig::HTTPLIB PkgConfig::PROMETHEUS
+  sapwood_sessions sapwood_cuda sapwood_grpc ${GRPC_REFLECTION_LIBRARY} PkgConfig::HTTPLIB PkgConfig::PROMETHEUS
   CLI11::CLI11 OpenSSL::SSL)
 sapwood_precompile(sapwood-server <grpcpp/grpcpp.h>)
 

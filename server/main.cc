@@ -9,7 +9,9 @@
 #include <fstream>
 #include <iostream>
 
+#include "cuda/open_device.h"
 #include "engine/core/executor.h"
+#include "engine/core/heap.h"
 #include "engine/core/status_macros.h"
 #include "server/address.h"
 #include "server/api/api.h"
@@ -56,11 +58,25 @@ absl::Status Restore(const ServerOptions& options) {
   return absl::OkStatus();
 }
 
-void LogStart(const ServerOptions& options, const std::string& address) {
+// Returns the device's name or, if `auto` takes the CPU, the reason.
+absl::StatusOr<std::string> ChooseBackend(const std::string& choice) {
+  if (choice == "cpu") return "not asked for";
+  try {
+    UseDevice(OpenCudaDevice().release());  // For as long as the process.
+    return ActiveDevice()->name();
+  } catch (const DeviceError& error) {
+    if (choice == "auto") return error.what();
+    return absl::FailedPreconditionError(std::string("--backend cuda: ") + error.what());
+  }
+}
+
+void LogStart(const ServerOptions& options, const std::string& address, const std::string& device) {
   Log(LogLevel::kInfo, "ready",
       {{"version", SAPWOOD_VERSION},
        {"name", options.name},
        {"grpc", address},
+       {"backend", BackendName()},
+       {"device", device},
        {"max_memory_mb", static_cast<double>(options.max_memory_mb)}});
   const absl::StatusOr<Address> listen = ParseAddress(address);
   if (listen.ok() && !IsLoopbackHost(listen->host) && !options.tokens.empty() &&
@@ -84,8 +100,10 @@ absl::Status Serve(const ServerOptions& options) {
   RETURN_IF_ERROR(CheckOptions(options));
   ASSIGN_OR_RETURN(const TlsIdentity tls, LoadTlsIdentity(options));
   ASSIGN_OR_RETURN(const auto tokens, Tokens::Open(options.tokens));
-  grpc_init();  // Never undone: gRPC can take ten seconds to wind down its own threads.
   SetThreadCount(options.threads);
+  KeepFreedMemory(std::clamp<int64_t>(options.max_memory_mb / 512, 1, 2 * ThreadCount()));
+  ASSIGN_OR_RETURN(const std::string device, ChooseBackend(options.backend));
+  grpc_init();  // Never undone: gRPC can take ten seconds to wind down its own threads.
   std::unique_ptr<DataFolder> folder;
   std::unique_ptr<Store> store;
   if (!options.stateless) {
@@ -111,7 +129,7 @@ absl::Status Serve(const ServerOptions& options) {
   }
   if (folder && !options.is_private) RETURN_IF_ERROR(folder->Advertise(rpc->address()));
 
-  LogStart(options, rpc->address());
+  LogStart(options, rpc->address(), device);
   if (folder) std::cout << "data:   " << options.data << "\n";
   std::cout << "grpc:   " << rpc->address() << "\n";
   if (http) std::cout << "viewer: " << http->url() << "\n";

@@ -9,6 +9,7 @@
 #include <ctime>
 #include <mutex>
 
+#include "engine/core/device.h"
 #include "server/api/api.h"
 
 namespace sapwood {
@@ -40,7 +41,8 @@ struct Metrics::Families {
 
 Metrics::Metrics(const Api& api, int64_t memory_limit_bytes)
     : api_(api), families_(std::make_unique<Families>()) {
-  families_->SetGauge("sapwood_build_info", "Always 1", 1, {{"version", SAPWOOD_VERSION}});
+  families_->SetGauge("sapwood_build_info", "Always 1", 1,
+                      {{"version", SAPWOOD_VERSION}, {"backend", BackendName()}});
   families_->SetGauge("sapwood_memory_limit_bytes", "What the process keeps within",
                       memory_limit_bytes);
   families_->SetGauge("process_start_time_seconds", "Since 1970", std::time(nullptr));

@@ -142,10 +142,6 @@ ServerOptions ParseOptions(int argc, char** argv) {
 }
 
 absl::Status CheckOptions(const ServerOptions& options) {
-  if (options.backend == "cuda") {
-    return absl::FailedPreconditionError(
-        "--backend cuda: this build has no CUDA back end; use --backend cpu");
-  }
   const auto allowed = [](char c) {
     return absl::ascii_islower(c) || absl::ascii_isdigit(c) || c == '-';
   };

@@ -11,7 +11,7 @@ sapwood_test(output_test
   FOLDERS engine/formats engine/geometry engine/organs engine/output engine/render
   LINKS sapwood_engine)
 
-foreach(part server bench fuzz)
+foreach(part server cuda bench fuzz)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
     add_subdirectory(${part})
   endif()

@@ -1,6 +1,7 @@
 // The CPU executor. A kernel is a trivially copyable functor over plain arrays with
 // `SAPWOOD_HD void operator()(size_t i) const`, whose calls are independent of each other. Kernels
-// live in headers named *_kernels.h and are listed in cuda/kernels.cu.
+// live in headers named *_kernels.h and are listed in cuda/kernel_list.h. dispatch.h runs them on
+// either back end.
 #pragma once
 
 #include <cstddef>

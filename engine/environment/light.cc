@@ -3,7 +3,7 @@
 #include <array>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/executor.h"
+#include "engine/core/dispatch.h"
 #include "engine/environment/shadow_kernels.h"
 #include "sapwood/v1/tree.pb.h"
 
@@ -50,25 +50,26 @@ std::vector<float> CastShadows(const LightSettings& settings, const std::vector<
   const float fade = powf(settings.fading, -10 * settings.voxel_size);
   std::vector<float> shadow(casters.size());
   std::vector<float> along_x = casters;
+  Mirror<float> mirrors[3];
+  const float* from = mirrors[0].Send(casters) + margin;
+  float* between = mirrors[1].Send(along_x) + margin;
+  float* to = mirrors[2].Send(shadow) + margin;
   int spread = 0;
   for (int depth = 0; depth <= settings.depth; ++depth) {
     const int width = depth == 0 ? 0 : static_cast<int>(powf(depth, settings.width) + 1e-4F);
     while (spread < width) {
       ++spread;
-      Launch(casters.size() - 2 * margin,
-             SpreadShadowKernel{&casters[margin], &along_x[margin], spread, powf(fade, spread)},
-             1 << 16);
+      Dispatch(casters.size() - 2 * margin,
+               SpreadShadowKernel{from, between, spread, powf(fade, spread)}, 1 << 16);
     }
-    const size_t count = casters.size() - depth * layer - 2 * margin;
-    ParallelRanges(count, 1 << 12, [&](size_t begin, size_t end) {
-      for (int dy = 0; dy <= width; ++dy) {
-        const float weight = settings.intensity * powf(fade, depth + dy) * (dy == 0 ? 0.5F : 1);
-        RunVectorised(SpreadShadowKernel{&along_x[margin + depth * layer], &shadow[margin],
-                                         static_cast<ptrdiff_t>(dy) * size_x, weight},
-                      begin, end);
-      }
-    });
+    std::vector<SpreadShadowKernel> along_y;
+    for (int dy = 0; dy <= width; ++dy) {
+      along_y.push_back({between + depth * layer, to, static_cast<ptrdiff_t>(dy) * size_x,
+                         settings.intensity * powf(fade, depth + dy) * (dy == 0 ? 0.5F : 1)});
+    }
+    DispatchInTurn(casters.size() - depth * layer - 2 * margin, along_y, 1 << 12);
   }
+  mirrors[2].Fetch(shadow);
   return shadow;
 }
 

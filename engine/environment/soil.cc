@@ -4,7 +4,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/status_macros.h"
-#include "engine/environment/soil_flow.h"
 
 namespace sapwood {
 namespace {
@@ -81,82 +80,16 @@ Soil::Sample Soil::SampleAt(size_t cell, Vec3 point) const {
   return sample;
 }
 
+SoilCells Soil::HostCells() { return grid_->Cells(water_.data(), nutrients_.data()); }
+
 double Soil::AddWater(size_t cell, double fraction) {
-  const float before = water_[cell];
-  if (grid_->IsOpen(cell))
-    water_[cell] = Clamp(before + fraction, 0, Max(grid_->capacity[cell], before));
-  return (static_cast<double>(water_[cell]) - before) * litres_per_cell();
+  NoteChange(cell);
+  return HostCells().AddWater(cell, fraction) * litres_per_cell();
 }
 
 double Soil::SetNutrients(size_t cell, float level) {
-  return (static_cast<double>(level) - std::exchange(nutrients_[cell], level)) *
-         grid_->cell_volume();
-}
-
-void Soil::Drain(size_t cell, float gravity_scale) {
-  const float falling =
-      gravity_scale * grid_->permeability[cell] * (water_[cell] - grid_->field_capacity[cell]);
-  if (falling <= 0) return;
-  books_.set_nutrients_leached(books_.nutrients_leached() -
-                               SetNutrients(cell, nutrients_[cell] * (1 - falling / water_[cell])));
-  books_.set_drained(books_.drained() - AddWater(cell, -falling));
-}
-
-void Soil::DrainBorders(float hours) {
-  const SoilGrid& grid = *grid_;
-  const float scale = hours / grid.cell_size;
-  for (size_t cell = grid.layer(); settings_->drains_below() && cell < 2 * grid.layer(); ++cell)
-    Drain(cell, scale);
-  for (int z = 0; settings_->drains_sideways() && z < grid.cells_z; ++z) {
-    for (int x = 0; x < grid.cells_x; ++x) {
-      for (const int y : {0, grid.cells_y - 1}) Drain(grid.Index(x, y, z), scale);
-    }
-    for (int y = 0; y < grid.cells_y; ++y) {
-      for (const int x : {0, grid.cells_x - 1}) Drain(grid.Index(x, y, z), scale);
-    }
-  }
-}
-
-// Both amounts are shares of a cell's volume.
-void Soil::MeetTheAir(double rain, double evaporation) {
-  const bool renews = settings_->nutrient_renewal() > 0;
-  double soaked = 0;
-  double evaporated = 0;
-  double renewed = 0;
-  for (const size_t cell : grid_->surface) {
-    soaked += AddWater(cell, rain);
-    evaporated -= AddWater(cell, -evaporation * Min(Moisture(cell), 1));
-    // Litter makes good at once what the rain washes from the top.
-    if (renews && nutrients_[cell] < grid_->fertility[cell])
-      renewed += SetNutrients(cell, grid_->fertility[cell]);
-  }
-  const double fallen = rain * grid_->surface.size() * litres_per_cell();
-  books_.set_water_added(books_.water_added() + fallen);
-  books_.set_runoff(books_.runoff() + fallen - soaked);
-  books_.set_evaporated(books_.evaporated() + evaporated);
-  books_.set_nutrients_added(books_.nutrients_added() + renewed);
-}
-
-void Soil::Step(double hours, const Conditions& conditions) {
-  const SoilGrid& grid = *grid_;
-  // Rain and evaporation are the calendar's in full; only the flow between cells is slowed by
-  // `pace`.
-  const double flow_hours = hours * settings_->pace();
-  const auto steps = static_cast<int64_t>(
-      std::max({std::ceil(flow_hours / grid.stable_hours), std::ceil(hours / 72), 1.0}));
-  const double per_mm_a_day = hours / 24 / steps / 1000 / grid.cell_size;
-  SoilFlow flow(grid);
-  for (int64_t step = 0; step < steps; ++step) {
-    MeetTheAir(conditions.rain_mm_per_day * per_mm_a_day,
-               settings_->evaporation_mm_per_day() * conditions.sunshine * per_mm_a_day);
-    flow.Step(flow_hours / steps, water_, nutrients_);
-    DrainBorders(flow_hours / steps);
-  }
-  const auto renewal = static_cast<float>(-std::expm1(-settings_->nutrient_renewal() * hours / 24));
-  double renewed = 0;
-  for (size_t cell = 0; renewal > 0 && cell < grid.size(); ++cell)
-    renewed += SetNutrients(cell, Lerp(nutrients_[cell], grid.fertility[cell], renewal));
-  books_.set_nutrients_added(books_.nutrients_added() + renewed);
+  NoteChange(cell);
+  return HostCells().SetNutrients(cell, level) * grid_->cell_volume();
 }
 
 void Soil::Take(const Draught& draught) {

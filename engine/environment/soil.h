@@ -67,15 +67,23 @@ class Soil {
   double AddWater(size_t cell, double fraction);
   double SetNutrients(size_t cell, float level);
 
-  void Drain(size_t cell, float gravity_scale);
-  void MeetTheAir(double rain, double evaporation);
-  void DrainBorders(float hours);
+  SoilCells HostCells();
+
+  // soil_step.cc
+  class Resident;
+  void NoteChange(size_t cell);
+  // `cells` and `surface` lie where kernels run.
+  void Advance(const SoilCells& cells, const size_t* surface, double hours,
+               const Conditions& conditions);
 
   std::shared_ptr<const v1::Soil> settings_;
   std::shared_ptr<const SoilGrid> grid_;
   std::vector<float> water_;  // m3/m3.
   std::vector<float> nutrients_;
   v1::SoilBalance books_;
+  // What a device holds from the last tick, and the cells that have changed since.
+  std::shared_ptr<Resident> resident_;
+  std::vector<size_t> changed_;
 };
 
 }  // namespace sapwood

@@ -1,8 +1,9 @@
 #include "engine/environment/soil_flow.h"
 
 #include <algorithm>
+#include <array>
 
-#include "engine/core/executor.h"
+#include "engine/core/dispatch.h"
 #include "engine/environment/soil_kernels.h"
 
 namespace sapwood {
@@ -11,25 +12,40 @@ namespace {
 // Below this, handing work to another thread costs more than it saves.
 constexpr size_t kCellsPerSlab = 60'000;
 
-}  // namespace
+// A run of layers that one thread steps.
+class Slab {
+ public:
+  Slab(const SoilGrid& grid, int first, int end);
 
-// A face between two slabs is worked out by both, from the same numbers, so their count changes
-// nothing.
-SoilFlow::SoilFlow(const SoilGrid& grid) {
-  const int count = std::clamp<int>(grid.size() / kCellsPerSlab, 1,
-                                    std::clamp(grid.cells_z / 4, 1, ThreadCount()));
-  for (int i = 0; i < count; ++i)
-    slabs_.emplace_back(grid, 1 + grid.cells_z * i / count, 1 + grid.cells_z * (i + 1) / count);
-}
+  // Reads what it needs of the slabs on either side, before they change.
+  void ReadNeighbours(float hours, const float* water, const float* nutrients);
+  void Step(float hours, float* water, float* nutrients);
 
-void SoilFlow::Step(float hours, std::span<float> water, std::span<float> nutrients) {
-  ParallelFor(slabs_.size(),
-              [&](size_t i) { slabs_[i].ReadNeighbours(hours, water.data(), nutrients.data()); });
-  ParallelFor(slabs_.size(),
-              [&](size_t i) { slabs_[i].Step(hours, water.data(), nutrients.data()); });
-}
+ private:
+  struct Prepared {
+    std::vector<float> saturation, per_water, concentration;
+  };
+  struct Flow {
+    std::vector<float> water, nutrients;
+  };
 
-SoilFlow::Slab::Slab(const SoilGrid& grid, int first, int end)
+  // Layers count from the lower border, which is 0.
+  Prepared& PreparedLayer(int layer) { return prepared_[(layer + 4) % 4]; }
+  void Prepare(int layer, const float* water, const float* nutrients, Prepared& into) const;
+  // Through the top of `layer`. `around` holds the layer below it, itself and the two above.
+  void FlowUp(int layer, float hours, const float* water,
+              const std::array<const Prepared*, 4>& around, Flow& into) const;
+  void FlowSideways(int layer, float hours, ptrdiff_t stride, Flow& into);
+
+  const SoilGrid& grid_;
+  int first_, end_;
+  size_t margin_;  // Before and after each buffer's layer, for reads past its ends.
+  std::array<Prepared, 4> prepared_;
+  Prepared over_;  // The first layer of the next slab.
+  Flow x_, y_, below_, above_, top_;
+};
+
+Slab::Slab(const SoilGrid& grid, int first, int end)
     : grid_(grid), first_(first), end_(end), margin_(2 * grid.row()) {
   const std::vector<float> blank(grid.layer() + 2 * margin_);
   over_ = {blank, blank, blank};
@@ -37,8 +53,7 @@ SoilFlow::Slab::Slab(const SoilGrid& grid, int first, int end)
   x_ = y_ = below_ = above_ = top_ = {blank, blank};
 }
 
-void SoilFlow::Slab::Prepare(int layer, const float* water, const float* nutrients,
-                             Prepared& into) const {
+void Slab::Prepare(int layer, const float* water, const float* nutrients, Prepared& into) const {
   const size_t start = std::clamp(layer, 0, grid_.cells_z + 1) * grid_.layer();
   RunVectorised(PrepareSoilKernel{water + start, nutrients + start, &grid_.capacity[start],
                                   &into.saturation[margin_], &into.per_water[margin_],
@@ -46,8 +61,8 @@ void SoilFlow::Slab::Prepare(int layer, const float* water, const float* nutrien
                 0, grid_.layer());
 }
 
-void SoilFlow::Slab::FlowUp(int layer, float hours, const float* water,
-                            const std::array<const Prepared*, 4>& around, Flow& into) const {
+void Slab::FlowUp(int layer, float hours, const float* water,
+                  const std::array<const Prepared*, 4>& around, Flow& into) const {
   const size_t lower = layer * grid_.layer();
   const size_t upper = lower + grid_.layer();
   const SoilLine line{{&around[0]->concentration[margin_], &around[1]->concentration[margin_],
@@ -67,21 +82,17 @@ void SoilFlow::Slab::FlowUp(int layer, float hours, const float* water,
                 0, grid_.layer());
 }
 
-void SoilFlow::Slab::FlowSideways(int layer, float hours, ptrdiff_t stride, Flow& into) {
+void Slab::FlowSideways(int layer, float hours, ptrdiff_t stride, Flow& into) {
   const Prepared& cells = PreparedLayer(layer);
-  const float* concentration = &cells.concentration[margin_];
-  const float* diffusivity = &grid_.diffusivity[layer * grid_.layer()];
-  const SoilLine line{
-      {concentration - stride, concentration, concentration + stride, concentration + 2 * stride},
-      {&cells.saturation[margin_], &cells.saturation[margin_ + stride]},
-      {&cells.per_water[margin_], &cells.per_water[margin_ + stride]},
-      {diffusivity, diffusivity + stride}};
+  const SoilLine line =
+      SoilLine::Along(stride, &cells.concentration[margin_], &cells.saturation[margin_],
+                      &cells.per_water[margin_], &grid_.diffusivity[layer * grid_.layer()]);
   RunVectorised(SidewaysFlowKernel{line, hours / (grid_.cell_size * grid_.cell_size),
                                    &into.water[margin_], &into.nutrients[margin_]},
                 0, grid_.layer());
 }
 
-void SoilFlow::Slab::ReadNeighbours(float hours, const float* water, const float* nutrients) {
+void Slab::ReadNeighbours(float hours, const float* water, const float* nutrients) {
   for (const auto& [layer, flow] : {std::pair{end_ - 1, &top_}, {first_ - 1, &below_}}) {
     for (int i = layer - 1; i <= layer + 2; ++i) Prepare(i, water, nutrients, PreparedLayer(i));
     FlowUp(layer, hours, water,
@@ -92,7 +103,7 @@ void SoilFlow::Slab::ReadNeighbours(float hours, const float* water, const float
   }
 }
 
-void SoilFlow::Slab::Step(float hours, float* water, float* nutrients) {
+void Slab::Step(float hours, float* water, float* nutrients) {
   const auto row = static_cast<ptrdiff_t>(grid_.row());
   for (int layer = first_; layer < end_; ++layer) {
     if (layer + 2 < end_) Prepare(layer + 2, water, nutrients, PreparedLayer(layer + 2));
@@ -116,6 +127,89 @@ void SoilFlow::Slab::Step(float hours, float* water, float* nutrients) {
     }
     std::swap(below_, above_);
   }
+}
+
+// For the CPU. It works up through the layers with a few of them in hand, so that what the kernels
+// pass to each other stays in the cache. A face between two slabs is worked out by both, from the
+// same numbers, so their count changes nothing.
+class FlowByLayers : public SoilFlow {
+ public:
+  FlowByLayers(const SoilGrid& grid, const SoilCells& cells) : cells_(cells) {
+    const int count = std::clamp<int>(grid.size() / kCellsPerSlab, 1,
+                                      std::clamp(grid.cells_z / 4, 1, ThreadCount()));
+    for (int i = 0; i < count; ++i)
+      slabs_.emplace_back(grid, 1 + grid.cells_z * i / count, 1 + grid.cells_z * (i + 1) / count);
+  }
+
+  void Step(float hours) override {
+    ParallelFor(slabs_.size(),
+                [&](size_t i) { slabs_[i].ReadNeighbours(hours, cells_.water, cells_.nutrients); });
+    ParallelFor(slabs_.size(),
+                [&](size_t i) { slabs_[i].Step(hours, cells_.water, cells_.nutrients); });
+  }
+
+ private:
+  SoilCells cells_;
+  std::vector<Slab> slabs_;
+};
+
+// For a device, which wants few launches and long ones.
+class FlowAtOnce : public SoilFlow {
+ public:
+  // Each array has a layer to spare on either side, for reads past its ends.
+  FlowAtOnce(const SoilGrid& grid, const SoilCells& cells) : grid_(grid), cells_(cells) {
+    const size_t stride = grid.size() + 2 * grid.layer();
+    float* next = room_.Zeroed(9 * stride) + grid.layer();
+    for (float** array :
+         {&saturation_, &per_water_, &concentration_, &water_flow_[0], &water_flow_[1],
+          &water_flow_[2], &nutrient_flow_[0], &nutrient_flow_[1], &nutrient_flow_[2]})
+      *array = std::exchange(next, next + stride);
+  }
+
+  void Step(float hours) override {
+    const auto row = static_cast<ptrdiff_t>(grid_.row());
+    const auto layer = static_cast<ptrdiff_t>(grid_.layer());
+    const size_t faces = grid_.size() - layer;
+    const float diffusion_scale = hours / (grid_.cell_size * grid_.cell_size);
+    RunOnDevice(grid_.size(), PrepareSoilKernel{cells_.water, cells_.nutrients, cells_.capacity,
+                                                saturation_, per_water_, concentration_});
+    for (const int axis : {0, 1}) {
+      RunOnDevice(faces, SidewaysFlowKernel{Line(axis == 0 ? 1 : row), diffusion_scale,
+                                            water_flow_[axis], nutrient_flow_[axis]});
+    }
+    RunOnDevice(faces, UpwardFlowKernel{Line(layer),
+                                        {cells_.water, cells_.water + layer},
+                                        {cells_.permeability, cells_.permeability + layer},
+                                        cells_.capacity,
+                                        cells_.field_capacity + layer,
+                                        diffusion_scale,
+                                        hours / grid_.cell_size,
+                                        water_flow_[2],
+                                        nutrient_flow_[2]});
+    for (const auto& [flow, amount] :
+         {std::pair{water_flow_, cells_.water}, {nutrient_flow_, cells_.nutrients}}) {
+      RunOnDevice(faces - layer, ApplyFlowKernel{flow[0] + layer, flow[1] + layer, flow[2],
+                                                 flow[2] + layer, row, amount + layer});
+    }
+  }
+
+ private:
+  SoilLine Line(ptrdiff_t stride) const {
+    return SoilLine::Along(stride, concentration_, saturation_, per_water_, cells_.diffusivity);
+  }
+
+  const SoilGrid& grid_;
+  SoilCells cells_;
+  Scratch<float> room_;
+  float *saturation_, *per_water_, *concentration_;
+  std::array<float*, 3> water_flow_, nutrient_flow_;  // Along each axis.
+};
+
+}  // namespace
+
+std::unique_ptr<SoilFlow> SoilFlow::Over(const SoilGrid& grid, const SoilCells& cells) {
+  if (ActiveDevice() != nullptr) return std::make_unique<FlowAtOnce>(grid, cells);
+  return std::make_unique<FlowByLayers>(grid, cells);
 }
 
 }  // namespace sapwood

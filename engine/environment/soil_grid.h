@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "engine/core/random.h"
 #include "engine/core/vec.h"
+#include "engine/environment/soil_border_kernels.h"
 
 namespace sapwood {
 
@@ -41,6 +42,16 @@ struct SoilGrid {
   // The cell that holds a point. One between the surface and the top cell counts as in that cell.
   std::optional<size_t> CellAt(Vec3 point) const;
   bool IsOpen(size_t cell) const { return permeability[cell] > 0; }
+
+  SoilCells Cells(float* water, float* nutrients) const {
+    return {water,
+            nutrients,
+            capacity.data(),
+            field_capacity.data(),
+            permeability.data(),
+            diffusivity.data(),
+            fertility.data()};
+  }
 
   // Calls `visit(index, centre)` for every cell but the border.
   template <typename Visit>

@@ -40,6 +40,16 @@ struct SoilLine {
   const float* per_water[2];
   const float* diffusivity[2];
 
+  // Through cells that lie `stride` apart in the same arrays.
+  static SoilLine Along(ptrdiff_t stride, const float* concentration, const float* saturation,
+                        const float* per_water, const float* diffusivity) {
+    return {
+        {concentration - stride, concentration, concentration + stride, concentration + 2 * stride},
+        {saturation, saturation + stride},
+        {per_water, per_water + stride},
+        {diffusivity, diffusivity + stride}};
+  }
+
   // Water moves from the second cell to the third if positive.
   SAPWOOD_HD float Diffusion(size_t i, float scale) const {
     return scale * Min(diffusivity[0][i], diffusivity[1][i]) *

@@ -10,7 +10,7 @@
 namespace sapwood {
 namespace {
 
-const Vec2* Circles() {
+const auto& Circles() {
   static const auto circles = [] {
     std::array<Vec2, (kMaxSides + 1) * (kMaxSides + 1)> points;
     for (int sides = 3; sides <= kMaxSides; ++sides) {
@@ -21,7 +21,7 @@ const Vec2* Circles() {
     }
     return points;
   }();
-  return circles.data();
+  return circles;
 }
 
 // The counts of a part; its place is left at 0.
@@ -68,12 +68,16 @@ std::vector<Piece> CutIntoPieces(const Model& model) {
   return pieces;
 }
 
-Baker::Baker(const Model& model) : model_(model) {
-  for (const Shape& shape : model.shapes) {
-    const Surface& surface = shape.surface;
-    shapes_.push_back({surface.positions.data(), surface.normals.data(), surface.uvs.data(),
-                       surface.indices.data()});
+Baker::Baker(const Model& model) : model_(model), shape_mirrors_(model.shapes.size()) {
+  for (size_t i = 0; i < model.shapes.size(); ++i) {
+    const Surface& surface = model.shapes[i].surface;
+    ShapeMirrors& mirrors = shape_mirrors_[i];
+    shape_arrays_.push_back({mirrors.positions.Send(surface.positions),
+                             mirrors.normals.Send(surface.normals), mirrors.uvs.Send(surface.uvs),
+                             mirrors.indices.Send(surface.indices)});
   }
+  shapes_ = shape_arrays_.Send();
+  circles_ = circle_mirror_.Send(Circles());
 }
 
 Mesh Baker::Bake(std::span<const Piece> pieces, const IsCancelled& is_cancelled) const {
@@ -93,11 +97,7 @@ Mesh Baker::Bake(std::span<const Piece> pieces, const IsCancelled& is_cancelled)
   Allocate(mesh.indices, size_t{3} * starts.back().triangle);
   mesh.ranges.resize(starts.back().part);
   mesh.labels.resize(starts.back().part);
-  const MeshArrays arrays{mesh.positions.data(), mesh.normals.data(), mesh.uvs.data(),
-                          mesh.indices.data()};
-
   ParallelFor(pieces.size(), [&](size_t i) {
-    if (is_cancelled && is_cancelled()) return;
     const Piece& piece = pieces[i];
     const Batch& batch = *piece.batch;
     Start at = starts[i];
@@ -108,15 +108,31 @@ Mesh Baker::Bake(std::span<const Piece> pieces, const IsCancelled& is_cancelled)
                               batch.material};
       at = {at.part + 1, at.vertex + size.vertex_count, at.triangle + size.triangle_count};
     }
-    const PartRange* ranges = &mesh.ranges[starts[i].part];
+  });
+
+  ShapeMirrors out;
+  const MeshArrays arrays{out.positions.Place(mesh.positions), out.normals.Place(mesh.normals),
+                          out.uvs.Place(mesh.uvs), out.indices.Place(mesh.indices)};
+  Mirror<PartRange> range_mirror;
+  const PartRange* ranges = range_mirror.Send(mesh.ranges);
+  DispatchTasks(pieces.size(), [&](size_t i) {
+    if (is_cancelled && is_cancelled()) return;
+    const Piece& piece = pieces[i];
     const size_t count = piece.end - piece.begin;
-    if (batch.tubes.empty()) {
-      Launch(count,
-             BakePlacementsKernel{&batch.placements[piece.begin], ranges, shapes_.data(), arrays});
+    if (piece.batch->tubes.empty()) {
+      const auto placements = std::span(piece.batch->placements).subspan(piece.begin, count);
+      Dispatch(count, BakePlacementsKernel{Mirror<Placement>().Send(placements),
+                                           ranges + starts[i].part, shapes_, arrays});
     } else {
-      Launch(count, BakeTubesKernel{&batch.tubes[piece.begin], ranges, Circles(), arrays});
+      const auto tubes = std::span(piece.batch->tubes).subspan(piece.begin, count);
+      Dispatch(count, BakeTubesKernel{Mirror<Tube>().Send(tubes), ranges + starts[i].part, circles_,
+                                      arrays});
     }
   });
+  out.positions.Fetch(mesh.positions);
+  out.normals.Fetch(mesh.normals);
+  out.uvs.Fetch(mesh.uvs);
+  out.indices.Fetch(mesh.indices);
   return mesh;
 }
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "engine/core/executor.h"
+#include "engine/core/dispatch.h"
 #include "engine/core/status_macros.h"
 #include "engine/geometry/model.h"
 
@@ -70,8 +70,19 @@ class Baker {
   std::string VertexColors(const Mesh& mesh) const;
 
  private:
+  struct ShapeMirrors {
+    Mirror<Vec3> positions, normals;
+    Mirror<Vec2> uvs;
+    Mirror<uint32_t> indices;
+  };
+
   const Model& model_;
-  std::vector<ShapeArrays> shapes_;
+  std::vector<ShapeMirrors> shape_mirrors_;
+  Mirrored<ShapeArrays> shape_arrays_;
+  Mirror<Vec2> circle_mirror_;
+  // Where kernels find them.
+  const ShapeArrays* shapes_;
+  const Vec2* circles_;
 };
 
 // Refuses a mesh of more than `limit` triangles, and says how to make it smaller.

@@ -1,6 +1,5 @@
 #include "engine/physics/air.h"
 
-#include "engine/core/executor.h"
 #include "engine/environment/shapes.h"
 #include "sapwood/v1/physics.pb.h"
 
@@ -33,36 +32,32 @@ Air::Air(const v1::Wind& wind, const Obstacles& obstacles, Random random,
 
 bool Air::is_calm() const { return wind_.speed_m_per_s() == 0 && wind_.emitters().empty(); }
 
-void Air::Index() {
-  view_ = air_grid_.Build(particles_.size(), reach_,
-                          [this](size_t i) { return particles_[i].position; });
-}
+void Air::Index() { view_ = air_grid_.Build(mirror_.Send(particles_), particles_.size(), reach_); }
 
-void Air::Blow(std::span<const Sail> sails, double time, float seconds,
-               std::vector<Breeze>& breezes) {
-  breezes.resize(sails.size());
-  Launch(sails.size(),
-         BlowKernel{view_, particles_.empty() ? nullptr : particles_.data(), GustsOf(wind_, time),
-                    sails.data(), breezes.data(), seconds},
-         4 * kGrain);
+void Air::Blow(std::span<const Sail> sails, double time, float seconds, std::span<Breeze> breezes) {
+  Dispatch(sails.size(),
+           BlowKernel{view_, particles_.empty() ? nullptr : mirror_.Place(particles_),
+                      GustsOf(wind_, time), sails.data(), breezes.data(), seconds},
+           4 * kGrain);
 }
 
 void Air::Step(std::span<const Sail> sails, std::span<const Breeze> breezes, int64_t tick,
                float seconds) {
   if (wind_.emitters().empty()) return;
-  std::vector<float> excess(particles_.size());
-  std::vector<Vec3> velocities(particles_.size());
-  const NeighbourView sail_view =
-      sail_grid_.Build(sails.size(), reach_, [sails](size_t i) { return sails[i].position; });
-  Launch(particles_.size(), AirPressureKernel{view_, particles_.data(), excess.data()}, kGrain);
-  Launch(particles_.size(),
-         AirForceKernel{view_, sail_view, particles_.data(), excess.data(), breezes.data(),
-                        velocities.data(), seconds},
-         kGrain);
+  const AirParticle* air = mirror_.Place(particles_);
+  float* excess = excess_.Reserve(particles_.size());
+  velocities_.resize(particles_.size());
+  const NeighbourView sail_view = sail_grid_.Build(sails.data(), sails.size(), reach_);
+  Dispatch(particles_.size(), AirPressureKernel{view_, air, excess}, kGrain);
+  Dispatch(
+      particles_.size(),
+      AirForceKernel{view_, sail_view, air, excess, breezes.data(), velocities_.Place(), seconds},
+      kGrain);
+  velocities_.Fetch();
   ParallelRanges(particles_.size(), kGrain, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
       AirParticle& particle = particles_[i];
-      Vec3& velocity = particle.velocity = velocities[i];
+      Vec3& velocity = particle.velocity = velocities_[i];
       const auto ahead = [&] {
         return obstacles_.Cast(particle.position, Normalized(velocity),
                                Length(velocity) * seconds + 0.01F);

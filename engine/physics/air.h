@@ -25,8 +25,9 @@ class Air {
       std::vector<AirParticle>& particles);
 
   bool is_calm() const;
-  // The air's pull on each sail over a span that starts at `time`.
-  void Blow(std::span<const Sail> sails, double time, float seconds, std::vector<Breeze>& breezes);
+  // The air's pull on each sail over a span that starts at `time`. Here and below, sails and
+  // breezes are equal in number, and lie where kernels run.
+  void Blow(std::span<const Sail> sails, double time, float seconds, std::span<Breeze> breezes);
   // The `tick`th step of the particles, which lose what the sails gained.
   void Step(std::span<const Sail> sails, std::span<const Breeze> breezes, int64_t tick,
             float seconds);
@@ -39,6 +40,9 @@ class Air {
   const Obstacles& obstacles_;
   Random random_;
   std::vector<AirParticle>& particles_;
+  Mirror<AirParticle> mirror_;
+  Scratch<float> excess_;
+  Mirrored<Vec3> velocities_;
   float reach_ = 0.1F;
   NeighbourGrid air_grid_, sail_grid_;
   NeighbourView view_{};

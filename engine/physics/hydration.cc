@@ -55,15 +55,22 @@ bool Hydration::IsUntroubled() const {
 }
 
 Wetness Hydration::At(const Anatomy& anatomy, int64_t hour) const {
-  std::vector<double> steady;
-  return Solve(anatomy, hour, steady);
+  WaterCourse course = CourseTo(anatomy, hour);
+  course.Advance();
+  return course.End(anatomy);
 }
 
-Wetness Hydration::Solve(const Anatomy& anatomy, int64_t hour, std::vector<double>& steady) const {
+void Hydration::Mark(const Anatomy& anatomy, int64_t hour) {
+  WaterCourse course = CourseTo(anatomy, hour);
+  course.Advance();
+  Note(anatomy, course, hour, /*may_rest=*/false);
+}
+
+WaterCourse Hydration::CourseTo(const Anatomy& anatomy, int64_t hour) const {
   const v1::Wilting& traits = anatomy.species.wilting();
   const std::vector<Anatomy::Part>& parts = anatomy.parts;
   WaterNetwork network = NetworkOf(anatomy);
-  const std::vector<double> usual = SteadyWater(network);
+  std::vector<double> usual = SteadyWater(network);
 
   const bool night = (hour + 5) / 12 % 2 == 1;  // In the hour past.
   std::vector<uint8_t> dead(parts.size());
@@ -80,24 +87,29 @@ Wetness Hydration::Solve(const Anatomy& anatomy, int64_t hour, std::vector<doubl
     const Value* level = FindById(levels_, parts[i].id);
     water[i] = level != nullptr ? level->value : parent != kNoRow ? water[parent] : supply();
   }
-  steady = SteadyWater(network);
-  if (IsChanging()) {
-    AdvanceWater(network, 3600.0 * (hour - header_.marked), water);
-  } else {
-    water = steady;
-  }
+  std::vector<double> steady = SteadyWater(network);
+  if (!IsChanging()) water = steady;
+  return {
+      {std::move(network), IsChanging() ? 3600.0 * (hour - header_.marked) : 0, std::move(water)},
+      std::move(usual),
+      std::move(steady),
+      std::move(dead)};
+}
 
-  Wetness wetness{{water.begin(), water.end()}, std::vector<float>(parts.size())};
-  for (size_t i = 0; i < parts.size(); ++i) {
+Wetness WaterCourse::End(const Anatomy& anatomy) const {
+  const std::vector<double>& water = span.water;
+  const double lethal = anatomy.species.wilting().lethal_water();
+  Wetness wetness{{water.begin(), water.end()}, std::vector<float>(water.size())};
+  for (size_t i = 0; i < water.size(); ++i) {
     const double fullness = std::min(1.0, water[i] / usual[i]);
-    wetness.fullness[i] = dead[i] != 0 || fullness < traits.lethal_water() ? 0 : fullness;
+    wetness.fullness[i] = dead[i] != 0 || fullness < lethal ? 0 : fullness;
   }
   return wetness;
 }
 
-bool Hydration::Note(const Anatomy& anatomy, int64_t hour, bool may_rest) {
-  std::vector<double> steady;
-  const Wetness wetness = Solve(anatomy, hour, steady);
+bool Hydration::Note(const Anatomy& anatomy, const WaterCourse& course, int64_t hour,
+                     bool may_rest) {
+  const Wetness wetness = course.End(anatomy);
   std::vector<Value> dead;
   levels_.clear();
   for (size_t i = 0; i < anatomy.parts.size(); ++i) {
@@ -107,7 +119,7 @@ bool Hydration::Note(const Anatomy& anatomy, int64_t hour, bool may_rest) {
       const Value* earlier = FindById(dead_, level.id);
       dead.push_back(earlier != nullptr ? *earlier : level);
     } else {
-      may_rest &= fabs(level.value - steady[i]) < kNearlySteady;
+      may_rest &= fabs(level.value - course.steady[i]) < kNearlySteady;
     }
   }
   dead_ = std::move(dead);

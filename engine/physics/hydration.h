@@ -20,6 +20,18 @@ struct Wetness {
   std::vector<float> fullness;
 };
 
+// The way from a plant's last mark to some hour. Many plants can be advanced along theirs together.
+struct WaterCourse {
+  WaterSpan span;
+  std::vector<double> usual;   // Watered and by day.
+  std::vector<double> steady;  // Where the water is heading.
+  std::vector<uint8_t> dead;
+
+  void Advance() { AdvanceWater(span.network, span.seconds, span.water); }
+  // Once it has been advanced.
+  Wetness End(const Anatomy& anatomy) const;
+};
+
 // Undamaged, watered and by day.
 WaterNetwork NetworkOf(const Anatomy& anatomy);
 
@@ -36,14 +48,15 @@ class Hydration {
   bool withheld() const { return header_.withheld != 0; }
   float supply() const { return header_.supply; }
 
+  WaterCourse CourseTo(const Anatomy& anatomy, int64_t hour) const;
   Wetness At(const Anatomy& anatomy, int64_t hour) const;
 
-  // Call this before any of the changes below, or the water jumps to its new steady state. Returns
-  // whether any part is alive.
-  bool Mark(const Anatomy& anatomy, int64_t hour) {
-    return Note(anatomy, hour, /*may_rest=*/false);
+  // Call this before any of the changes below, or the water jumps to its new steady state.
+  void Mark(const Anatomy& anatomy, int64_t hour);
+  // `course` has been advanced to `hour`. Returns whether any part is alive.
+  bool Turn(const Anatomy& anatomy, const WaterCourse& course, int64_t hour) {
+    return Note(anatomy, course, hour, /*may_rest=*/true);
   }
-  bool Turn(const Anatomy& anatomy, int64_t hour) { return Note(anatomy, hour, /*may_rest=*/true); }
 
   void Withhold(bool withheld) { header_.withheld = withheld ? 1 : 0; }
   // The relative water at the roots.
@@ -80,9 +93,7 @@ class Hydration {
     }
   };
 
-  // Also gives the steady state that the water is heading for.
-  Wetness Solve(const Anatomy& anatomy, int64_t hour, std::vector<double>& steady) const;
-  bool Note(const Anatomy& anatomy, int64_t hour, bool may_rest);
+  bool Note(const Anatomy& anatomy, const WaterCourse& course, int64_t hour, bool may_rest);
 
   Header header_;
   std::vector<Value> levels_;

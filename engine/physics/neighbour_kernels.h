@@ -1,6 +1,7 @@
 // Finding the points near a place, for kernels. neighbour_grid.h builds the arrays.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 #include "engine/core/vec.h"
@@ -72,6 +73,29 @@ struct NeighbourView {
       }
     });
   }
+};
+
+struct LocateKernel {
+  NeighbourView grid;
+  const char* positions;
+  size_t stride;
+  GridEntry* entries;
+  uint32_t* buckets;
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    const Vec3 at = *reinterpret_cast<const Vec3*>(positions + i * stride);
+    const uint32_t row = NeighbourView::Row(grid.CellOf(at.y), grid.CellOf(at.z));
+    entries[i] = {at, static_cast<uint32_t>(i), row};
+    buckets[i] = grid.Bucket(row, grid.CellOf(at.x));
+  }
+};
+
+struct ReorderKernel {
+  const GridEntry* from;
+  const uint32_t* order;
+  GridEntry* to;
+
+  SAPWOOD_HD void operator()(size_t i) const { to[i] = from[order[i]]; }
 };
 
 }  // namespace sapwood

@@ -8,6 +8,7 @@
 namespace sapwood {
 
 inline constexpr float kParticleGravity = 9.81F;
+inline constexpr float kSecondsToVanish = 3;  // For a piece that has broken off.
 
 // What does not change from step to step, unless something breaks.
 struct Body {
@@ -159,6 +160,29 @@ struct Capsule {
   int32_t parent;  // Without one, a negative number of its own.
   int32_t grandparent;
   bool yields;  // An anchored one pushes, but is not pushed.
+};
+
+struct CapsuleKernel {
+  const Body* bodies;
+  const Particle* particles;
+  const Placing* now;
+  const Placing* next;
+  Capsule* capsules;
+  Vec3* centers;
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    const Body& body = bodies[i];
+    const bool gone = particles[i].fallen_seconds > kSecondsToVanish;
+    const Vec3 half = next[i].frame * Vec3{0, 0, body.length / 2};
+    centers[i] = next[i].tip - half;
+    capsules[i] = {half,
+                   next[i].tip - now[i].tip,
+                   gone ? 0 : body.girth,
+                   body.mass,
+                   body.parent >= 0 ? body.parent : -1 - static_cast<int32_t>(i),
+                   body.parent >= 0 ? bodies[body.parent].parent : -1,
+                   !gone && particles[i].footing != Footing::kAnchored};
+  }
 };
 
 // Section 5.2, with capsules: the centres of thin ellipsoids say little about where they cross.

@@ -1,5 +1,5 @@
-// One step of the particles. What has an order, from base to tips or back, runs here on the host.
-#include "engine/core/executor.h"
+// One step of the particles. What has an order, from base to tips or back, or meets obstacles runs
+// on the host.
 #include "engine/environment/cone.h"
 #include "engine/physics/particles.h"
 #include "sapwood/v1/climber.pb.h"
@@ -9,7 +9,6 @@ namespace {
 
 constexpr int kMatchings = 2;
 constexpr size_t kGrain = 1024;
-constexpr float kSecondsToVanish = 3;
 // In metres.
 constexpr float kWeakestAnchor = 0.025F;  // How far a new anchor stretches before it lets go.
 constexpr float kStrongestAnchor = 0.5F;
@@ -43,45 +42,37 @@ void ParticleSystem::Step(std::span<const Breeze> breezes) {
       particles_[i].velocity += change * (kFastestAir / Max(Length(change), kFastestAir));
     }
   }
-  Launch(size(),
-         PredictKernel{bodies_.data(), now_.data(), breezes.empty() ? nullptr : breezes.data(),
-                       particles_.data(), next_.data(), drag_, kParticleTick},
-         kGrain);
-  for (int i = 0; i < kMatchings; ++i) {
-    Launch(size(),
-           MatchKernel{bodies_.data(), next_.data(), bases_.data(), particles_.data(),
-                       matches_.data()},
-           kGrain);
-    Launch(size(), GatherKernel{bodies_.data(), matches_.data(), particles_.data(), next_.data()},
-           kGrain);
-  }
-  Collide();
+  RunKernels(breezes);
   ParallelFor(vines_.size(), [this](size_t v) {
     const Span& span = spans_[v];
     for (size_t i = span.first; i < span.first + span.count; ++i) details_[i].stress = 0;
     for (const Vine::Grip& grip : vines_[v].grips) Drag(vines_[v], span, grip);
     Resolve(vines_[v], span);
   });
-  std::swap(now_, next_);
+  now_.swap(next_);
 }
 
-void ParticleSystem::Collide() {
-  ParallelRanges(size(), kGrain, [this](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) {
-      Body& body = bodies_[i];
-      if (IsGone(i)) body.girth = 0;
-      capsules_[i] = {next_[i].frame * Vec3{0, 0, body.length / 2},
-                      next_[i].tip - now_[i].tip,
-                      body.girth,
-                      body.mass,
-                      body.parent >= 0 ? body.parent : -1 - static_cast<int32_t>(i),
-                      body.parent >= 0 ? bodies_[body.parent].parent : -1,
-                      body.girth > 0 && particles_[i].footing != Footing::kAnchored};
-    }
-  });
-  const NeighbourView view =
-      grid_.Build(size(), reach_, [this](size_t i) { return next_[i].tip - capsules_[i].half; });
-  Launch(size(), CollideKernel{view, capsules_.data(), next_.data()}, kGrain);
+void ParticleSystem::RunKernels(std::span<const Breeze> breezes) {
+  const Body* bodies = bodies_changed_.exchange(false) ? bodies_.Send() : bodies_.Place();
+  const Vec3* bases = bases_.Send();
+  const Placing* now = now_.Send();
+  Particle* particles = particles_.Send();
+  Placing* next = next_.Place();
+  Match* matches = matches_.Reserve(size());
+  Capsule* capsules = capsules_.Reserve(size());
+  Vec3* centers = centers_.Reserve(size());
+  Dispatch(size(),
+           PredictKernel{bodies, now, breezes.empty() ? nullptr : breezes.data(), particles, next,
+                         drag_, kParticleTick},
+           kGrain);
+  for (int i = 0; i < kMatchings; ++i) {
+    Dispatch(size(), MatchKernel{bodies, next, bases, particles, matches}, kGrain);
+    Dispatch(size(), GatherKernel{bodies, matches, particles, next}, kGrain);
+  }
+  Dispatch(size(), CapsuleKernel{bodies, particles, now, next, capsules, centers}, kGrain);
+  Dispatch(size(), CollideKernel{grid_.Build(centers, size(), reach_), capsules, next}, kGrain);
+  particles_.Fetch();
+  next_.Fetch();
 }
 
 // Draws the stem after a gripped particle, as far back as the first anchor that holds. What the
@@ -121,6 +112,7 @@ void ParticleSystem::Drag(const Vine& vine, const Span& span, const Vine::Grip& 
 }
 
 void ParticleSystem::Break(size_t i) {
+  bodies_changed_ = true;
   if (const int32_t parent = std::exchange(bodies_[i].parent, -1); parent >= 0) {
     int32_t* link = &bodies_[parent].first_child;
     while (*link != static_cast<int32_t>(i)) link = &bodies_[*link].next_sibling;

@@ -48,7 +48,7 @@ ParticleSystem::ParticleSystem(std::vector<Vine> vines, const Obstacles& obstacl
     span.count = count - span.first;
     reach_ = Max(reach_, vine.model.segment_length_m() + kGreatestGirth);
   }
-  ResizeTogether(count, bodies_, details_, particles_, bases_, now_, next_, matches_, capsules_);
+  ResizeTogether(count, bodies_, details_, particles_, bases_, now_, next_);
   ParallelFor(vines_.size(), [this](size_t v) { Fill(v); });
 }
 

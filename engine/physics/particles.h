@@ -1,6 +1,7 @@
 // The climbers of a world as one system of particles, for as long as they are moved together.
 #pragma once
 
+#include <atomic>
 #include <span>
 #include <vector>
 
@@ -47,7 +48,7 @@ class ParticleSystem {
   size_t size() const { return bodies_.size(); }
   // Fills one for each particle.
   void SetSails(std::span<Sail> sails) const;
-  // `breezes` has one for each particle, or none in still air.
+  // `breezes`, which lie where kernels run, are one for each particle, or none in still air.
   void Step(std::span<const Breeze> breezes);
   // Writes the poses back. For each vine, returns the rows at which the pieces start that have
   // fallen for long enough to be removed.
@@ -68,7 +69,7 @@ class ParticleSystem {
   };
 
   void Fill(size_t vine);
-  void Collide();
+  void RunKernels(std::span<const Breeze> breezes);
   void Drag(const Vine& vine, const Span& span, const Vine::Grip& grip);
   void Resolve(const Vine& vine, const Span& span);
   // Moves `tip`, which comes from `from`, clear of the ground and the obstacles.
@@ -81,13 +82,15 @@ class ParticleSystem {
   const Obstacles& obstacles_;
   float drag_;
   float reach_ = 0;
-  std::vector<Body> bodies_;
+  Mirrored<Body> bodies_;
+  std::atomic<bool> bodies_changed_ = true;
   std::vector<Detail> details_;
-  std::vector<Particle> particles_;
-  std::vector<Vec3> bases_;
-  std::vector<Placing> now_, next_;
-  std::vector<Match> matches_;
-  std::vector<Capsule> capsules_;
+  Mirrored<Particle> particles_;
+  Mirrored<Vec3> bases_;
+  Mirrored<Placing> now_, next_;
+  Scratch<Match> matches_;
+  Scratch<Capsule> capsules_;
+  Scratch<Vec3> centers_;
   NeighbourGrid grid_;
 };
 

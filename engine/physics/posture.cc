@@ -41,11 +41,7 @@ Rods Posture::Begin(const Anatomy& anatomy, const Wetness& wetness, const Physic
   Rods rods(Widen(anatomy.graph.origin),
             BuildRods(anatomy, wetness, context.on ? held_ : FruitLoads(anatomy)),
             std::move(loads));
-  if (context.in_motion && !joints_.empty()) {
-    rods.SetState(Recall(anatomy, rods.pose().size()));
-  } else {
-    rods.Relax();
-  }
+  if (Resumes(context)) rods.SetState(Recall(anatomy, rods.pose().size()));
   return rods;
 }
 

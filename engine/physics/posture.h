@@ -36,9 +36,12 @@ class Posture {
   bool Release(std::optional<PartId> id);
   size_t hold_count() const { return pins_.size() + pulls_.size(); }
 
-  // In motion, the rods are where they were left, having first been at rest. Otherwise they have
-  // sunk from the grown shape into equilibrium, so they have no history. A climber's `particles`
-  // anchor them.
+  // In motion, the rods are where they were left, having first been at rest.
+  bool Resumes(const PhysicsContext& context) const {
+    return context.in_motion && !joints_.empty();
+  }
+  // Unless they resume, they have the grown shape and are to be relaxed from it, so they have no
+  // history. A climber's `particles` anchor them.
   Rods Begin(const Anatomy& anatomy, const Wetness& wetness, const PhysicsContext& context,
              std::span<const Particle> particles) const;
   void End(const Anatomy& anatomy, const Rods& rods, bool in_motion);

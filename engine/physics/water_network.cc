@@ -2,53 +2,31 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
-#include <array>
 #include <cmath>
+
+#include "engine/core/dispatch.h"
 
 namespace sapwood {
 namespace {
 
 constexpr size_t kLargestSpectral = 24;
 
-// Solves (C / seconds + G + loss) w = b. Eliminating from the tips to the base fills in nothing.
-class TreeSolver {
- public:
-  TreeSolver(const WaterNetwork& network, double seconds)
-      : network_(network), inverse_(network.size()), share_(network.size()) {
-    // Kept apart from the conductance to the parent, so that no step subtracts.
-    std::vector<double> to_ground(network.size());
-    for (size_t i = network.size(); i-- > 0;) {
-      to_ground[i] += network.capacity[i] / seconds + network.loss[i];
-      const double diagonal = to_ground[i] + network.conductance[i];
-      inverse_[i] = diagonal > 0 ? 1 / diagonal : 0;
-      share_[i] = network.conductance[i] * inverse_[i];
-      if (network.parent[i] >= 0) to_ground[network.parent[i]] += share_[i] * to_ground[i];
-    }
-  }
+WaterTree TreeOf(const WaterNetwork& network) {
+  return {network.parent.data(), network.capacity.data(), network.conductance.data(),
+          network.loss.data(),   network.size(),          network.supply};
+}
 
-  // Takes b without the supply's term, and leaves w.
-  void Solve(std::vector<double>& values) const {
-    const std::vector<int32_t>& parent = network_.parent;
-    for (size_t i = values.size(); i-- > 0;) {
-      if (parent[i] >= 0) values[parent[i]] += share_[i] * values[i];
-    }
-    for (size_t i = 0; i < values.size(); ++i) {
-      values[i] = values[i] * inverse_[i] +
-                  share_[i] * (parent[i] >= 0 ? values[parent[i]] : network_.supply);
-    }
-  }
-
- private:
-  const WaterNetwork& network_;
-  std::vector<double> inverse_;
-  std::vector<double> share_;
-};
+// A solver's error may pass the bounds.
+void KeepInBounds(std::vector<double>& water) {
+  for (double& value : water) value = std::clamp(value, 0.0, 1.0);
+}
 
 }  // namespace
 
 std::vector<double> SteadyWater(const WaterNetwork& network) {
   std::vector<double> water(network.size());
-  TreeSolver(network, INFINITY).Solve(water);
+  std::vector<double> room(2 * network.size());
+  TreeSolver(TreeOf(network), INFINITY, room.data()).Solve(water.data());
   return water;
 }
 
@@ -80,49 +58,45 @@ void AdvanceSpectrally(const WaterNetwork& network, double seconds, std::vector<
   Eigen::VectorXd::Map(water.data(), size) = result.cwiseQuotient(scale);
 }
 
-// BDF6 rings if its history spans a sudden change. So every span starts afresh with tiny steps of
-// backward Euler, which is monotone, and the step doubles as the solution smooths: it is never more
-// than a sixteenth of the time since the start.
 void AdvanceByBdf6(const WaterNetwork& network, double seconds, std::vector<double>& water) {
-  constexpr int kRun = 16;
-  constexpr int kDoublings = kBdfSteps / kRun - 2;
-  constexpr std::array<double, 6> kWeights = {360, -450, 400, -225, 72, -10};
-  double step = seconds / (2 * kRun << kDoublings);
-  std::array<std::vector<double>, 2 * kRun + 1> at;  // By the number of steps from the start.
-  const size_t size = network.size();
-  const double* capacity = network.capacity.data();
-
-  const TreeSolver euler(network, step);
-  for (int j = 1; j <= kRun; ++j) {
-    for (size_t i = 0; i < size; ++i) water[i] *= capacity[i] / step;
-    euler.Solve(water);
-    if (j >= kRun / 2) at[j] = water;
-  }
-  for (int doubling = 0; doubling <= kDoublings; ++doubling, step *= 2) {
-    const TreeSolver solver(network, step * 60 / 147);
-    const double rate = 1 / (60 * step);
-    for (int j = kRun + 1; j <= 2 * kRun; ++j) {
-      at[j].resize(size);
-      double* next = at[j].data();
-      std::array<const double*, kWeights.size()> past{};
-      for (size_t k = 0; k < past.size(); ++k) past[k] = at[j - 1 - k].data();
-#pragma omp simd
-      for (size_t i = 0; i < size; ++i) {
-        next[i] = capacity[i] * rate *
-                  (kWeights[0] * past[0][i] + kWeights[1] * past[1][i] + kWeights[2] * past[2][i] +
-                   kWeights[3] * past[3][i] + kWeights[4] * past[4][i] + kWeights[5] * past[5][i]);
-      }
-      solver.Solve(at[j]);
-    }
-    for (size_t j = kRun / 2; j <= kRun; ++j) std::swap(at[j], at[2 * j]);
-  }
-  water = std::move(at[kRun]);
+  const auto room = std::make_unique_for_overwrite<double[]>(Bdf6Span::kRoom * network.size());
+  Bdf6Span{TreeOf(network), seconds, water.data(), room.get()}.Advance();
 }
 
 void AdvanceWater(const WaterNetwork& network, double seconds, std::vector<double>& water) {
   if (seconds <= 0 || network.size() == 0) return;
   (network.size() <= kLargestSpectral ? AdvanceSpectrally : AdvanceByBdf6)(network, seconds, water);
-  for (double& value : water) value = std::clamp(value, 0.0, 1.0);  // Its error may pass them.
+  KeepInBounds(water);
+}
+
+void AdvanceWaterOnDevice(std::span<WaterSpan* const> spans) {
+  struct Arrays {
+    WaterSpan* span;
+    Mirror<int32_t> parent;
+    Mirror<double> capacity, conductance, loss, water;
+    Scratch<double> room;
+  };
+  std::vector<Arrays> sent;
+  Mirrored<Bdf6Span> table;
+  for (WaterSpan* span : spans) {
+    const WaterNetwork& network = span->network;
+    if (span->seconds <= 0 || network.size() <= kLargestSpectral) {
+      AdvanceWater(network, span->seconds, span->water);
+      continue;
+    }
+    Arrays& arrays = sent.emplace_back(span);
+    table.push_back({{arrays.parent.Send(network.parent), arrays.capacity.Send(network.capacity),
+                      arrays.conductance.Send(network.conductance), arrays.loss.Send(network.loss),
+                      network.size(), network.supply},
+                     span->seconds,
+                     arrays.water.Send(span->water),
+                     arrays.room.Reserve(Bdf6Span::kRoom * network.size())});
+  }
+  RunOnDevice(table.size(), AdvanceWaterKernel{table.Send()});
+  for (Arrays& arrays : sent) {
+    arrays.water.Fetch(arrays.span->water);
+    KeepInBounds(arrays.span->water);
+  }
 }
 
 }  // namespace sapwood

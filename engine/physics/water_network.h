@@ -3,7 +3,10 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
+
+#include "engine/physics/water_kernels.h"
 
 namespace sapwood {
 
@@ -25,10 +28,18 @@ std::vector<double> SteadyWater(const WaterNetwork& network);
 void AdvanceSpectrally(const WaterNetwork& network, double seconds, std::vector<double>& water);
 
 // Equation 8: kBdfSteps steps of linear time, however long the span.
-inline constexpr int kBdfSteps = 96;
 void AdvanceByBdf6(const WaterNetwork& network, double seconds, std::vector<double>& water);
 
 // By whichever of the two is the quicker.
 void AdvanceWater(const WaterNetwork& network, double seconds, std::vector<double>& water);
+
+// The arguments of AdvanceWater for one plant.
+struct WaterSpan {
+  WaterNetwork network;
+  double seconds = 0;
+  std::vector<double> water;
+};
+// The same for many plants side by side, on the device.
+void AdvanceWaterOnDevice(std::span<WaterSpan* const> spans);
 
 }  // namespace sapwood

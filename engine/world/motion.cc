@@ -1,8 +1,8 @@
 // The motion clock: rods, climbers and the air that moves them.
 #include "absl/strings/str_cat.h"
-#include "engine/core/executor.h"
 #include "engine/physics/air.h"
 #include "engine/physics/particles.h"
+#include "engine/physics/rod_batch.h"
 #include "engine/world/plant_physics.h"
 #include "engine/world/world_state.h"
 
@@ -30,37 +30,30 @@ class Mover {
         vines.push_back(plant->AsVine(world.hour(), world.GroundOf(*plant)));
         climbers_.push_back(plant.get());
       } else if (plant->graph().nodes.size() > 0) {
-        swaying_.push_back({plant.get()});
+        swaying_.push_back(plant.get());
       }
     }
     particles_.emplace(std::move(vines), world.obstacles, world.physics->drag());
-    ParallelFor(swaying_.size(), [&](size_t i) {
-      swaying_[i].sway =
-          swaying_[i].plant->BeginSway(world.hour(), world.ContextOf(*swaying_[i].plant));
-    });
+    sways_ = world.BeginSways(swaying_, world.hour());
     size_t count = particles_->size();
-    for (Swaying& one : swaying_)
-      one.first_sail = std::exchange(count, count + one.sway->rods.pose().size());
+    std::vector<Rods*> rods;
+    for (const auto& sway : sways_) {
+      first_sails_.push_back(std::exchange(count, count + sway->rods.pose().size()));
+      rods.push_back(&sway->rods);
+    }
+    if (world.BendsOnDevice()) batch_.emplace(std::move(rods));
     sails_.resize(air_.is_calm() ? 0 : count);
+    breezes_.resize(sails_.size());
   }
 
   void Tick(int64_t tick) {
     const bool particles_move = (tick + 1) % kTicksPerParticleTick == 0;
     if (!particles_move && swaying_.empty()) return;
-    if (!sails_.empty()) {
-      if (particles_move) particles_->SetSails(sails_);
-      ParallelFor(swaying_.size(), [&](size_t i) {
-        swaying_[i].sway->rods.SetSails(&sails_[swaying_[i].first_sail]);
-      });
-      air_.Blow(sails_, tick * kMotionTick, kParticleTick, breezes_);
-    }
-    ParallelFor(swaying_.size(), [&](size_t i) {
-      swaying_[i].sway->rods.Move(kMotionTick,
-                                  breezes_.empty() ? nullptr : &breezes_[swaying_[i].first_sail]);
-    });
+    if (!sails_.empty()) Blow(tick, particles_move);
+    MoveRods();
     if (!particles_move) return;
-    particles_->Step(breezes_);
-    air_.Step(sails_, breezes_, tick / kTicksPerParticleTick, kParticleTick);
+    particles_->Step(breezes_.PlaceAll());
+    air_.Step(sails_.PlaceAll(), breezes_.PlaceAll(), tick / kTicksPerParticleTick, kParticleTick);
   }
 
   void Finish() {
@@ -69,17 +62,37 @@ class Mover {
       if (!gone[i].empty()) climbers_[i]->Cut(world_.hour(), gone[i], {});
       climbers_[i]->ShowWater(world_.hour(), /*set_turgor=*/false);
     });
-    ParallelFor(swaying_.size(), [&](size_t i) { swaying_[i].plant->EndSway(*swaying_[i].sway); });
+    if (batch_) batch_->Fetch();
+    ParallelFor(swaying_.size(), [&](size_t i) { swaying_[i]->EndSway(*sways_[i]); });
     world_.plants.assign(plants_.begin(), plants_.end());
     world_.air = std::make_shared<const std::vector<AirParticle>>(std::move(air_particles_));
   }
 
  private:
-  struct Swaying {
-    Plant* plant;
-    std::unique_ptr<Sway> sway;
-    size_t first_sail = 0;
-  };
+  void Blow(int64_t tick, bool on_particles) {
+    const size_t first_rod = particles_->size();
+    if (on_particles) particles_->SetSails(sails_);
+    if (batch_) {
+      batch_->SetSails(sails_.Place() + first_rod);
+    } else {
+      ParallelFor(sways_.size(),
+                  [&](size_t i) { sways_[i]->rods.SetSails(&sails_[first_sails_[i]]); });
+    }
+    const size_t first = on_particles ? 0 : first_rod;
+    sails_.Send(first, batch_ ? first_rod : sails_.size());
+    air_.Blow(sails_.PlaceAll().subspan(first), tick * kMotionTick, kParticleTick,
+              breezes_.PlaceAll().subspan(first));
+  }
+
+  void MoveRods() {
+    const size_t first_rod = particles_->size();
+    if (batch_)
+      return batch_->Move(kMotionTick, breezes_.empty() ? nullptr : breezes_.Place() + first_rod);
+    breezes_.Fetch(first_rod);
+    ParallelFor(sways_.size(), [&](size_t i) {
+      sways_[i]->rods.Move(kMotionTick, breezes_.empty() ? nullptr : &breezes_[first_sails_[i]]);
+    });
+  }
 
   WorldState& world_;
   const v1::Wind wind_;
@@ -87,10 +100,13 @@ class Mover {
   Air air_;
   std::vector<std::shared_ptr<Plant>> plants_;
   std::vector<Plant*> climbers_;
-  std::vector<Swaying> swaying_;
+  std::vector<Plant*> swaying_;
+  std::vector<std::unique_ptr<Sway>> sways_;
+  std::vector<size_t> first_sails_;
+  std::optional<RodBatch> batch_;
   std::optional<ParticleSystem> particles_;
-  std::vector<Sail> sails_;  // The particles', then the rods'.
-  std::vector<Breeze> breezes_;
+  Mirrored<Sail> sails_;  // The particles', then the rods'.
+  Mirrored<Breeze> breezes_;
 };
 
 }  // namespace

@@ -61,11 +61,8 @@ PhysicsContext WorldState::ContextOf(const Plant& plant) const {
   return context;
 }
 
-void WorldState::Pose(Plant& plant, int64_t at_hour) const {
-  plant.Pose(at_hour, ContextOf(plant));
-}
-
 void WorldState::PoseChanged(const WorldState* before) {
+  std::vector<Plant*> changed(plants.size());
   ParallelFor(plants.size(), [&](size_t i) {
     if (!physics && !plants[i]->has_physics()) return;
     if (before != nullptr) {
@@ -73,9 +70,11 @@ void WorldState::PoseChanged(const WorldState* before) {
       if (same.ok() && before->plants[*same] == plants[i]) return;
     }
     auto plant = std::make_shared<Plant>(*plants[i]);
-    Pose(*plant, hour());
+    changed[i] = plant.get();
     plants[i] = std::move(plant);
   });
+  std::erase(changed, nullptr);
+  Pose(changed, hour());
 }
 
 bool World::water_withheld() const {

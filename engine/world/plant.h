@@ -16,6 +16,7 @@ struct Anatomy;
 struct PhysicsContext;
 struct PlantPhysics;
 struct Sway;
+struct WaterCourse;
 struct Vine;
 
 // The tick of the calendar clock.
@@ -118,14 +119,17 @@ class Plant {
   bool has_physics() const { return physics_ != nullptr; }
   bool IsWaterChanging() const;
   bool IsWaterWithheld() const;
-  // For an unsettled plant, at each sunrise and sunset while its water is changing.
-  void TurnWater(int64_t hour);
-  void Pose(int64_t hour, const PhysicsContext& context);
+  const PlantPhysics& physics() const;
+  // For an unsettled plant, at each sunrise and sunset while its water is changing: settles it to
+  // be dissected, and then takes the course of its water.
+  void SettleShoots(int64_t hour) { grower_->Settle(DevelopmentAt(hour), graph_); }
+  void TurnWater(const Anatomy& anatomy, const WaterCourse& course, int64_t hour);
+  // Drops its pose. Returns whether it needs rods for a new one.
+  bool Unpose(int64_t hour, const PhysicsContext& context);
   // In motion, a climber is particles and any other plant rods. These borrow the plant.
   bool is_climber() const { return species_->proto().has_climber_model(); }
   Vine AsVine(int64_t hour, float ground);
   void ShowWater(int64_t hour, bool set_turgor);
-  std::unique_ptr<Sway> BeginSway(int64_t hour, const PhysicsContext& context) const;
   void EndSway(Sway& sway);
   // Valid while the plant is unchanged.
   Anatomy Dissect(int64_t hour) const;

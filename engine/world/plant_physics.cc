@@ -15,6 +15,11 @@ Anatomy Plant::Dissect(int64_t hour) const {
           DevelopmentAt(hour)};
 }
 
+const PlantPhysics& Plant::physics() const {
+  static const PlantPhysics untouched;
+  return physics_ ? *physics_ : untouched;
+}
+
 PlantPhysics& Plant::ChangePhysics() {
   auto copy =
       physics_ ? std::make_shared<PlantPhysics>(*physics_) : std::make_shared<PlantPhysics>();
@@ -25,9 +30,8 @@ PlantPhysics& Plant::ChangePhysics() {
 bool Plant::IsWaterChanging() const { return physics_ && physics_->hydration.IsChanging(); }
 bool Plant::IsWaterWithheld() const { return physics_ && physics_->hydration.withheld(); }
 
-void Plant::TurnWater(int64_t hour) {
-  grower_->Settle(DevelopmentAt(hour), graph_);
-  if (!ChangePhysics().hydration.Turn(Dissect(hour), hour)) Die(hour);
+void Plant::TurnWater(const Anatomy& anatomy, const WaterCourse& course, int64_t hour) {
+  if (!ChangePhysics().hydration.Turn(anatomy, course, hour)) Die(hour);
 }
 
 void Plant::SupplyWater(int64_t hour, float supply, bool gradually) {
@@ -35,28 +39,20 @@ void Plant::SupplyWater(int64_t hour, float supply, bool gradually) {
   if (supply == before) return;
   Hydration& hydration = ChangePhysics().hydration;
   if (gradually || hydration.IsChanging()) {
-    grower_->Settle(DevelopmentAt(hour), graph_);
+    SettleShoots(hour);
     hydration.Mark(Dissect(hour), hour);
   }
   hydration.SetSupply(supply);
 }
 
-void Plant::Pose(int64_t hour, const PhysicsContext& context) {
+bool Plant::Unpose(int64_t hour, const PhysicsContext& context) {
   posed_ = nullptr;
-  if (graph_.nodes.size() == 0) return;
-  if (context.in_motion && is_climber()) return ShowWater(hour, /*set_turgor=*/true);
-  if (context.on || (physics_ && !physics_->hydration.IsUntroubled()))
-    EndSway(*BeginSway(hour, context));
-}
-
-std::unique_ptr<Sway> Plant::BeginSway(int64_t hour, const PhysicsContext& context) const {
-  static const PlantPhysics untouched;
-  const PlantPhysics& physics = physics_ ? *physics_ : untouched;
-  Anatomy anatomy = Dissect(hour);
-  Wetness wetness = physics.hydration.At(anatomy, hour);
-  Rods rods = physics.posture.Begin(anatomy, wetness, context, grower_->particles());
-  return std::make_unique<Sway>(
-      Sway{std::move(anatomy), std::move(wetness), std::move(rods), context.in_motion});
+  if (graph_.nodes.size() == 0) return false;
+  if (context.in_motion && is_climber()) {
+    ShowWater(hour, /*set_turgor=*/true);
+    return false;
+  }
+  return context.on || !physics().hydration.IsUntroubled();
 }
 
 void Plant::EndSway(Sway& sway) {

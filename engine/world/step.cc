@@ -98,16 +98,23 @@ class Stepper {
           absl::StrCat("plant ", plant->id(), " would use over ", rhizomorph::kFirstRootId,
                        " ids above ground, the limit for a plant with roots"));
     }
-    ParallelFor(plants_.size(), [&](size_t i) {
-      plants_[i]->Settle(hour);
-      if (pose) world_.Pose(*plants_[i], hour);
-    });
+    ParallelFor(plants_.size(), [&](size_t i) { plants_[i]->Settle(hour); });
+    if (pose) world_.Pose(Those([](const Plant&) { return true; }), hour);
     next.plants.assign(plants_.begin(), plants_.end());
     if (soil_ != nullptr) next.soil = soil_;
     return absl::OkStatus();
   }
 
  private:
+  template <typename Condition>
+  std::vector<Plant*> Those(Condition condition) const {
+    std::vector<Plant*> chosen;
+    for (const auto& plant : plants_) {
+      if (std::invoke(condition, *plant)) chosen.push_back(plant.get());
+    }
+    return chosen;
+  }
+
   absl::Status GrowShoots(int64_t hour) {
     due_.clear();
     for (const auto& plant : plants_) {
@@ -157,10 +164,7 @@ class Stepper {
   }
 
   void TurnWater(int64_t hour) {
-    if (!IsSunriseOrSunset(hour) || std::ranges::none_of(plants_, &Plant::IsWaterChanging)) return;
-    ParallelFor(plants_.size(), [&](size_t i) {
-      if (plants_[i]->IsWaterChanging()) plants_[i]->TurnWater(hour);
-    });
+    if (IsSunriseOrSunset(hour)) world_.TurnWater(Those(&Plant::IsWaterChanging), hour);
   }
 
   void FollowWeather(int64_t hour) {

@@ -91,7 +91,14 @@ struct WorldState {
   // The height of a plant's ground. One that stands above it hangs past its base.
   float GroundOf(const Plant& plant) const;
   PhysicsContext ContextOf(const Plant& plant) const;
-  void Pose(Plant& plant, int64_t at_hour) const;
+  // batches.cc. These work on copies of the world's plants: one by one, or together on a device.
+  bool SolvesOnDevice() const;
+  bool BendsOnDevice() const { return SolvesOnDevice() && obstacles.list().empty(); }
+  void TurnWater(std::span<Plant* const> chosen, int64_t at_hour) const;
+  std::vector<std::unique_ptr<Sway>> BeginSways(std::span<Plant* const> chosen,
+                                                int64_t at_hour) const;
+  void Pose(std::span<Plant* const> chosen, int64_t at_hour) const;
+
   // Poses the plants that are not as they were in `before`, or all if that is null.
   void PoseChanged(const WorldState* before);
 };

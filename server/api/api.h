@@ -140,7 +140,6 @@ class Api {
 
   const ServerOptions options_;
   Store* const store_;
-  const std::string backend_ = "cpu";
   // Reading has its own gate, so that it never queues behind growth.
   SimulationGate simulation_;
   Gate output_;

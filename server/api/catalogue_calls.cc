@@ -1,3 +1,4 @@
+#include "engine/core/device.h"
 #include "engine/core/executor.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/scene_file.h"
@@ -28,7 +29,7 @@ absl::Status Api::GetServerInfo(const Call& call, const v1::GetServerInfoRequest
                                 v1::GetServerInfoResponse& response) {
   response.set_version(SAPWOOD_VERSION);
   response.set_name(options_.name);
-  response.set_backend(backend_);
+  response.set_backend(BackendName());
   response.set_threads(ThreadCount());
   response.set_stateless(sessions_ == nullptr);
   response.set_caller(call.caller.name);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/core/device.h"
 #include "engine/core/status_macros.h"
 #include "engine/output/output.h"
 #include "engine/schema/validate.h"
@@ -208,7 +209,7 @@ absl::Status Api::Generate(const Call& call, const v1::GenerateRequest& request,
     *summary.mutable_measures() = world.Measure();
   }
   summary.set_age_days(world.age_days());
-  summary.set_backend(backend_);
+  summary.set_backend(BackendName());
   return send(last);
 }
 

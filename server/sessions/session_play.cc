@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/core/device.h"
 #include "engine/core/status_macros.h"
 #include "server/sessions/records.h"
 #include "server/sessions/session.h"
@@ -152,6 +153,8 @@ void Session::RunPlayer() {
     } catch (const std::bad_alloc&) {
       history_ends_in_play_ = false;
       SetPlayback(std::nullopt, "the server ran out of memory");
+    } catch (const DeviceError& error) {
+      StopPlaying(absl::InternalError(error.what())).IgnoreError();
     }
   }
 }

@@ -6,6 +6,7 @@
 #include "engine/world/world.h"
 #include "sapwood/v1/plant.pb.h"
 #include "sapwood/v1/scene.pb.h"
+#include "tests/bench/backend.h"
 #include "tests/bench/stopwatch.h"
 
 namespace sapwood {
@@ -40,6 +41,7 @@ double Frames(int plants, uint32_t particles, const char* wind) {
 }  // namespace sapwood
 
 int main() {
+  sapwood::SetUpAsTheServerDoes();
   constexpr const char* kGusts = R"({"speed_m_per_s": 5})";
   const double small = sapwood::Frames(20, 25'000, kGusts);
   const double large = sapwood::Frames(200, 250'000, kGusts);

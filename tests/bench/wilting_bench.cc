@@ -6,6 +6,7 @@
 #include "engine/world/world.h"
 #include "sapwood/v1/edit.pb.h"
 #include "sapwood/v1/plant.pb.h"
+#include "tests/bench/backend.h"
 #include "tests/bench/stopwatch.h"
 
 namespace sapwood {
@@ -72,6 +73,7 @@ void Still(const char* species, double days) {
 }  // namespace sapwood
 
 int main() {
+  sapwood::SetUpAsTheServerDoes();
   sapwood::Solvers(2000);
   sapwood::Solvers(20'000);
   sapwood::Still("almond", 930);

@@ -141,7 +141,6 @@ def test_an_organ_takes_its_shape_from_a_mesh_or_a_picture() -> None:
         ("grow bean --set spacing_n=3", "spacing_m"),
         ("grow bean --set pitch", "PATH=VALUE"),
         ("grow bean --count 5 --rows 2", "multiple"),
-        ("grow bean --backend cuda", "no CUDA back end"),
         ("grow bean -o b.fbx", ".glb"),
         ("grow bean -o nowhere/b.glb", "nowhere/b.glb"),
         ("grow bean -o b.glb -o b.png --size 16000", "pixels"),

@@ -202,7 +202,6 @@ def test_a_newer_store_is_refused_untouched(start: Start) -> None:
 
 
 def test_a_server_that_cannot_start_says_why(server: Server) -> None:
-    assert "no CUDA back end" in failure_to_start("--stateless", "--backend", "cuda")
     assert "another server" in failure_to_start("--data", server.data)
     assert "--name" in failure_to_start("--stateless", "--name", "A/B")
     assert "in use" in failure_to_start("--stateless", "--listen", server.address)

@@ -87,7 +87,7 @@ std::string Content(const std::filesystem::path& path) {
 }
 
 TEST(ExecutorTest, EveryKernelIsCompiledForTheDevice) {
-  const std::string listed = Content("cuda/kernels.cu");
+  const std::string listed = Content("cuda/kernel_list.h");
   const std::regex kernel(R"(struct (\w+Kernel) \{)");
   int found = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator("engine")) {

@@ -24,8 +24,8 @@ SoilGrid GridOf(const std::string& json) {
 void Flow(const SoilGrid& grid, double hours, std::vector<float>& water,
           std::vector<float>& nutrients, int refinement = 1) {
   const int steps = refinement * static_cast<int>(std::ceil(hours / grid.stable_hours));
-  SoilFlow flow(grid);
-  for (int i = 0; i < steps; ++i) flow.Step(hours / steps, water, nutrients);
+  const auto flow = SoilFlow::Over(grid, grid.Cells(water.data(), nutrients.data()));
+  for (int i = 0; i < steps; ++i) flow->Step(hours / steps);
 }
 
 // The greatest error after a cosine wave of water, below field capacity, has decayed for a while.

@@ -140,6 +140,7 @@ struct Tunnel {
 
   void Step(int tick) {
     Air air(wind, obstacles, Random(1), particles);
+    breezes.resize(sails.size());
     air.Blow(sails, 0, kTick, breezes);
     air.Step(sails, breezes, tick, kTick);
   }
@@ -156,7 +157,7 @@ TEST(AirTest, ThereIsAWakeBehindADensePlant) {
     Tunnel tunnel;
     if (!with_plant) tunnel.sails.clear();
     for (int tick = 0; tick < 60; ++tick) tunnel.Step(tick);
-    std::vector<Breeze> probe;
+    std::vector<Breeze> probe(1);
     Air(tunnel.wind, tunnel.obstacles, Random(1), tunnel.particles)
         .Blow(std::vector<Sail>{{{0.8F, -0.1F, 1}, {}, 0, 1}}, 0, kTick, probe);
     return probe[0].velocity.x;

@@ -1,0 +1,110 @@
+// What a block of soil gains and loses: rain, evaporation, drainage and the renewal of nutrients.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "engine/core/vec.h"
+
+namespace sapwood {
+
+// The arrays of a soil and of its grid.
+struct SoilCells {
+  float* water;
+  float* nutrients;
+  const float* capacity;
+  const float* field_capacity;
+  const float* permeability;
+  const float* diffusivity;
+  const float* fertility;
+
+  // These two change one cell, and return what really changed.
+  SAPWOOD_HD double AddWater(size_t cell, double fraction) const {
+    const float before = water[cell];
+    if (permeability[cell] > 0)
+      water[cell] = Clamp(before + fraction, 0, Max(capacity[cell], before));
+    return static_cast<double>(water[cell]) - before;
+  }
+  SAPWOOD_HD double SetNutrients(size_t cell, float level) const {
+    const float before = nutrients[cell];
+    nutrients[cell] = level;
+    return static_cast<double>(level) - before;
+  }
+};
+
+// In shares of a cell's volume. Each index of a kernel adds to its own, and the host sums them in
+// order.
+struct SoilTally {
+  double soaked, evaporated, drained, renewed, leached;
+};
+
+struct MeetTheAirKernel {
+  SoilCells cells;
+  const size_t* surface;
+  SoilTally* tallies;
+  double rain;
+  double evaporation;
+  bool renews;
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    const size_t cell = surface[i];
+    tallies[i].soaked += cells.AddWater(cell, rain);
+    tallies[i].evaporated -=
+        cells.AddWater(cell, -evaporation * Min(cells.water[cell] / cells.field_capacity[cell], 1));
+    // Litter makes good at once what the rain washes from the top.
+    if (renews && cells.nutrients[cell] < cells.fertility[cell])
+      tallies[i].renewed += cells.SetNutrients(cell, cells.fertility[cell]);
+  }
+};
+
+// One side of the block: lines of `width` cells that are `step` apart, a line to a layer.
+struct DrainKernel {
+  SoilCells cells;
+  SoilTally* tallies;
+  size_t first, width, step, layer;
+  float gravity_scale;  // Hours over the cell size.
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    const size_t cell = first + i % width * step + i / width * layer;
+    const float water = cells.water[cell];
+    const float falling =
+        gravity_scale * cells.permeability[cell] * (water - cells.field_capacity[cell]);
+    if (falling <= 0) return;
+    tallies[i].leached -= cells.SetNutrients(cell, cells.nutrients[cell] * (1 - falling / water));
+    tallies[i].drained -= cells.AddWater(cell, -falling);
+  }
+};
+
+// The index runs over rows.
+struct RenewKernel {
+  SoilCells cells;
+  SoilTally* tallies;
+  size_t row;
+  float share;
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    double renewed = 0;
+    for (size_t cell = i * row; cell < (i + 1) * row; ++cell)
+      renewed +=
+          cells.SetNutrients(cell, Lerp(cells.nutrients[cell], cells.fertility[cell], share));
+    tallies[i].renewed += renewed;
+  }
+};
+
+// Brings a device up to date with the cells that roots and edits have changed.
+struct PatchSoilKernel {
+  struct Patch {
+    size_t cell;
+    float water, nutrients;
+  };
+
+  SoilCells cells;
+  const Patch* patches;
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    cells.water[patches[i].cell] = patches[i].water;
+    cells.nutrients[patches[i].cell] = patches[i].nutrients;
+  }
+};
+
+}  // namespace sapwood

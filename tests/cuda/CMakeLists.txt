@@ -1,0 +1,26 @@
+# One suite, on the executor as Thrust runs it on the host, and as nvcc compiles it. Each skips
+# every test where it has no device.
+file(GLOB sources CONFIGURE_DEPENDS *_test.cc)
+add_library(conformance OBJECT EXCLUDE_FROM_ALL ${sources} watched_device.cc ../engine/world/fixture.cc)
+target_compile_options(conformance PRIVATE -O0)
+target_link_libraries(conformance PUBLIC sapwood_sessions GTest::gmock)
+sapwood_precompile(conformance <gmock/gmock.h>)
+
+set(executor_on_device sapwood_cuda)
+set(executor_on_host sapwood_without_cuda)
+if(SAPWOOD_CUDA AND THRUST_INCLUDE_DIR)
+  set(executor_on_host sapwood_cuda_on_host)
+  add_library(sapwood_cuda_on_host STATIC EXCLUDE_FROM_ALL executor_on_host.cc)
+  target_compile_definitions(sapwood_cuda_on_host PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+  target_include_directories(sapwood_cuda_on_host SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})
+  target_link_libraries(sapwood_cuda_on_host PRIVATE Eigen3::Eigen TBB::tbb)
+endif()
+
+foreach(place host device)
+  set(name cuda_${place}_test)
+  add_executable(${name} EXCLUDE_FROM_ALL)
+  target_link_libraries(${name} PRIVATE conformance ${executor_on_${place}} GTest::gtest_main)
+  add_dependencies(tests ${name})
+  add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "PASSED  \\] 0 tests")
+endforeach()
