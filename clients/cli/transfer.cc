@@ -74,7 +74,7 @@ absl::StatusOr<v1::Session> MoveSession(Connection& from, const std::string& id,
   v1::LoadSessionRequest load;
   load.set_request_id(absl::StrCat("move ", id, " ", original.revision()));
   if (!original.owner().empty()) load.set_owner(original.owner());
-  ASSIGN_OR_RETURN(const v1::Session copy, UploadSession(to, file, load, console));
+  ASSIGN_OR_RETURN(v1::Session copy, UploadSession(to, file, load, console));
 
   v1::DeleteSessionRequest remove;
   remove.set_session_id(id);

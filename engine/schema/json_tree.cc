@@ -118,9 +118,9 @@ class TreeBuilder : public nlohmann::json_sax<Json> {
 absl::StatusOr<JsonValue> ParseJsonTree(std::string_view text) {
   LineCount lines;
   TreeBuilder builder(lines);
-  if (!Json::sax_parse(CountingIterator{text.data(), &lines},
-                       CountingIterator{text.data() + text.size(), &lines}, &builder,
-                       Json::input_format_t::json, /*strict=*/true, /*ignore_comments=*/true)) {
+  if (!Json::sax_parse(CountingIterator{text.begin(), &lines}, CountingIterator{text.end(), &lines},
+                       &builder, Json::input_format_t::json, /*strict=*/true,
+                       /*ignore_comments=*/true)) {
     return builder.status();
   }
   return std::move(builder.root());

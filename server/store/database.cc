@@ -50,7 +50,7 @@ rocksdb::Options RocksOptions() {
 
 // Copies the write-ahead logs into a new folder beside the database, and returns that.
 absl::StatusOr<fs::path> KeepLogs(const fs::path& path) {
-  const fs::path kept = path.parent_path() / absl::StrCat("damaged-log-", std::time(nullptr));
+  fs::path kept = path.parent_path() / absl::StrCat("damaged-log-", std::time(nullptr));
   std::error_code error;
   fs::create_directory(kept, error);
   for (const auto& entry : fs::directory_iterator(path, error)) {

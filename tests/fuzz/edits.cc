@@ -47,7 +47,7 @@ class Choices {
 
   void Set(Message& message, const FieldDescriptor& field, int depth) {
     const auto& fields = *message.GetReflection();
-    const auto put = [&](auto add, auto set, auto value) {
+    const auto put = [&](auto add, auto set, const auto& value) {
       field.is_repeated() ? (fields.*add)(&message, &field, value)
                           : (fields.*set)(&message, &field, value);
     };

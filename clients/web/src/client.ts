@@ -1,5 +1,12 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
-import { type CallOptions, type Client, Code, ConnectError, createClient, type Interceptor } from "@connectrpc/connect";
+import {
+  type CallOptions,
+  type Client,
+  Code,
+  ConnectError,
+  createClient,
+  type Interceptor,
+} from "@connectrpc/connect";
 import { createGrpcWebTransport } from "@connectrpc/connect-web";
 import {
   type Progress,
@@ -32,12 +39,18 @@ function addToken(source: ConnectOptions["token"]): Interceptor {
 /** A proxy in front of several servers routes by these headers. */
 const addRoutingHeaders: Interceptor = (next) => async (request) => {
   const route = (message: object) => {
-    const { sessionId, uploadId, pageToken, requestId } = message as Record<string, string | undefined>;
+    const { sessionId, uploadId, pageToken, requestId } = message as Record<
+      string,
+      string | undefined
+    >;
     const id = sessionId ?? uploadId ?? pageToken ?? "";
     if (/^[\w-]{1,256}$/.test(id)) request.header.set("sapwood-session", id);
     if (!requestId) return;
     const bytes = new TextEncoder().encode(requestId).subarray(0, 128);
-    request.header.set("sapwood-request", Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(""));
+    request.header.set(
+      "sapwood-request",
+      Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(""),
+    );
   };
   if (!request.stream) {
     route(request.message);
@@ -55,7 +68,11 @@ const addRoutingHeaders: Interceptor = (next) => async (request) => {
 
 /** `url` is the server's HTTP address, such as "http://127.0.0.1:7651"; "https:" uses TLS. */
 export function connect(url: string, options: ConnectOptions = {}): Sapwood {
-  const interceptors = [addToken(options.token), addRoutingHeaders, ...(options.interceptors ?? [])];
+  const interceptors = [
+    addToken(options.token),
+    addRoutingHeaders,
+    ...(options.interceptors ?? []),
+  ];
   return createClient(SimulationService, createGrpcWebTransport({ baseUrl: url, interceptors }));
 }
 

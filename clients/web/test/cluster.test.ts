@@ -36,11 +36,16 @@ async function startProxy(servers: Server[]) {
   const config = ["-f", "../../deploy/haproxy/haproxy.cfg"];
   const process = spawn("/usr/sbin/haproxy", config, { env, stdio: "ignore" });
   const inner = `http://${env.SAPWOOD_INNER_BIND}/`;
-  await eventually(() => fetch(`${inner}readyz`).then((reply) => reply.ok, () => false));
+  await eventually(() =>
+    fetch(`${inner}readyz`).then(
+      (reply) => reply.ok,
+      () => false,
+    ),
+  );
   return { process, inner, url: `https://${env.SAPWOOD_BIND}/` };
 }
 
-test("a browser signs in, and its sessions reach their servers through a crash", async (t) => {
+void test("a browser signs in, and its sessions reach their servers through a crash", async (t) => {
   const servers = [new Server(), new Server()];
   t.after(() => Promise.all(servers.map((server) => server.remove())));
   const tokens = join(servers[0].folder, "tokens");
@@ -65,7 +70,8 @@ test("a browser signs in, and its sessions reach their servers through a crash",
   await signIn("not-the-token");
   await page.getByText("does not know that token").waitFor();
   await signIn(TOKEN);
-  const showsTitle = (title: string) => eventually(async () => (await page.title()) === `${title} · Sapwood`);
+  const showsTitle = (title: string) =>
+    eventually(async () => (await page.title()) === `${title} · Sapwood`);
   await showsTitle("on 1");
 
   const client = connect(proxy.inner, { token: TOKEN });
@@ -77,7 +83,12 @@ test("a browser signs in, and its sessions reach their servers through a crash",
 
   await start(0);
   const stepOnce = () => step(client, { sessionId: ids[0], days: 1, requestId: "once" });
-  await eventually(() => stepOnce().then(({ ageDays }) => ageDays === 6, () => false));
+  await eventually(() =>
+    stepOnce().then(
+      ({ ageDays }) => ageDays === 6,
+      () => false,
+    ),
+  );
   await page.reload();
   await page.getByRole("button", { name: "Sessions" }).click();
   await page.getByRole("link", { name: "unharmed" }).waitFor();

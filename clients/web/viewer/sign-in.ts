@@ -43,7 +43,7 @@ function askForToken(reason: string): Promise<string> {
 
 /** Asks for a token until the server wants no other. */
 export async function signIn(): Promise<void> {
-  for (let reason; (reason = await objection()); ) token = await askForToken(reason);
+  for (let reason; (reason = await objection());) token = await askForToken(reason);
   try {
     if (token) sessionStorage.setItem(KEY, token);
   } catch {

@@ -63,7 +63,7 @@ export class SoilSlice extends Mesh<PlaneGeometry, MeshBasicMaterial> {
     return box!;
   }
 
-  dispose(): void {
+  override dispose(): void {
     this.removeFromParent();
     this.geometry.dispose();
     this.material.map?.dispose();

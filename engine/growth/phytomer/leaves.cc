@@ -107,7 +107,9 @@ int CountCrossings(const Leaflet& leaflet, Vec3 start, std::span<const Blade> ot
     const Blade blade{Lerp(start, full.center, size), full.along * size, full.across * size,
                       full.depth * size};
     for (const Blade& other : others) {
-      if (BladesCross(blade, other) && (crossings += weight) >= enough) return crossings;
+      if (!BladesCross(blade, other)) continue;
+      crossings += weight;
+      if (crossings >= enough) return crossings;
     }
   }
   return crossings;

@@ -42,7 +42,8 @@ def crossings_and_near(starts, ends, triangles, reach=0.1):
         start, end = starts[rows], ends[rows]
         before, after = (start - a) @ normal, (end - a) @ normal
         share = before / np.where(before == after, 1, before - after)
-        crossings += ((before * after < 0) & is_inside(start + (end - start) * share[:, None])).sum()
+        meetings = start + (end - start) * share[:, None]
+        crossings += ((before * after < 0) & is_inside(meetings)).sum()
         near[rows] |= is_inside(end) & (abs(after) < reach)
         for p, q in edges:
             along = np.clip((end - p) @ (q - p) / ((q - p) @ (q - p)), 0, 1)
@@ -58,7 +59,7 @@ def test_ivy_stays_on_a_mesh_and_never_passes_through(name, tmp_path, seeds=rang
         grow("ivy", "--seed", seed, "--obstacle", MESHES / name, "-o", tmp_path / "ivy.csv")
         rows = list(csv.DictReader((tmp_path / "ivy.csv").read_text().splitlines()))
         rows = [row for row in rows if row["kind"] != "leaf"]
-        starts, ends = (np.array([[r[a + end] for a in "xyz"] for r in rows], float) for end in "01")
+        starts, ends = (np.array([[r[a + n] for a in "xyz"] for r in rows], float) for n in "01")
         crossings, near = crossings_and_near(starts, ends, triangles)
         lengths = np.linalg.norm(ends - starts, axis=1) * [row["kind"] == "stem" for row in rows]
         print(name, seed, crossings, lengths.sum(), lengths[near].sum() / lengths.sum())

@@ -63,7 +63,9 @@ def test_a_token_sees_only_its_own_sessions(start: Start, tokens: Path) -> None:
     file = b"".join(reply.data for reply in ann.stream("SaveSession", session_id=hers))
     upload = ann.call("Upload", size=len(file), data=file).upload_id
     refusal(StatusCode.NOT_FOUND, lambda: bob.call("LoadSession", upload_id=upload))
-    refusal(StatusCode.PERMISSION_DENIED, lambda: bob.call("LoadSession", content=file, owner="ann"))
+    refusal(
+        StatusCode.PERMISSION_DENIED, lambda: bob.call("LoadSession", content=file, owner="ann")
+    )
     assert ann.call("LoadSession", upload_id=upload).session.owner == "ann"
     assert ops.call("LoadSession", content=file, owner="bob").session.id == listed(bob)[0]
     for method_name in ("Backup", "CheckStore"):

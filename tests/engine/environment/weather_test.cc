@@ -37,8 +37,8 @@ auto Are(const std::vector<double>& values) {
 TEST(WeatherTableTest, SpreadsheetsReadLikeThePlainForm) {
   for (const char* content : {
            "date,tmin,tmax,rain\n2024-03-01,5,15,2.54\n2024-03-02,10,20,0\n",
-           "\xEF\xBB\xBFStation 4;;;\r\n\r\nDate;TMin (°C);TMax (°C);Rain "
-           "[mm]\r\n01.03.2024;5,0;15;2,54\r\n;;;\r\n02.03.2024;10;20;0\r\n",
+           ("\xEF\xBB\xBFStation 4;;;\r\n\r\nDate;TMin (°C);TMax (°C);Rain "
+            "[mm]\r\n01.03.2024;5,0;15;2,54\r\n;;;\r\n02.03.2024;10;20;0\r\n"),
            "rain_in\ttmax (\xB0 F)\ttmin_f\tDATE\n0\t68\t50\t3/2/24\n0.1\t59\t41\t3/1/24\n",
            "date,tmin,tmax,rain,\n\"1 Mar 2024\",5,15,\"2,54\",\n\"March 2nd, 2024\",10,20,0,\n",
            "date tmin  tmax rain\n20240301 5 15 2.54\n20240302  10 20 0",

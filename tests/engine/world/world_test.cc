@@ -110,8 +110,8 @@ TEST(WorldTest, BadTimesAreRefused) {
 
 std::vector<Vec3> Origins(const std::string& planting) {
   const World world = FromScene(R"({"plantings": [{"species": "bean", )" + planting + "}]}");
-  std::vector<Vec3> origins;
-  for (size_t i = 0; i < world.plants().size(); ++i) origins.push_back(GraphOf(world, i).origin);
+  std::vector<Vec3> origins(world.plants().size());
+  for (size_t i = 0; i < origins.size(); ++i) origins[i] = GraphOf(world, i).origin;
   return origins;
 }
 
