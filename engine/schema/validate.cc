@@ -154,6 +154,10 @@ absl::Status ValidateField(const Message& message, const FieldDescriptor* field,
     return absl::InvalidArgumentError(
         absl::StrCat(path, " has ", size, " entries; the most allowed is ", most));
   }
+  // A mesh has millions of indices, and any whole number is finite.
+  if (field->cpp_type() == FieldDescriptor::CPPTYPE_UINT32 && !ParameterOf(field).has_min() &&
+      !ParameterOf(field).has_max())
+    return absl::OkStatus();
   for (uint32_t i = 0; i < size; ++i)
     RETURN_IF_ERROR(CheckValue(message, field, static_cast<int>(i), path));
   return absl::OkStatus();

@@ -8,8 +8,8 @@
 namespace sapwood {
 namespace {
 
-// With two places, even one core can serve a short job beside one that cannot be cut.
-int GatePlaces() { return std::max(2, ThreadCount()); }
+// With places to spare, short jobs pass beside long ones that cannot be cut.
+int GatePlaces() { return ThreadCount() + 2; }
 
 std::unique_ptr<SessionManager> MakeManager(const ServerOptions& options, Store* store,
                                             SimulationGate& simulation, const MemoryGuard& memory) {
@@ -27,7 +27,7 @@ Api::Api(const ServerOptions& options, Store* store, const MemoryGuard& memory)
     : options_(options),
       store_(store),
       simulation_(GatePlaces()),
-      output_(GatePlaces()),
+      output_(std::max(2, ThreadCount())),
       uploads_(options.name, options.max_upload_mb << 20),
       sessions_(MakeManager(options, store, simulation_, memory)) {}
 

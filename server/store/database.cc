@@ -23,6 +23,9 @@ using Properties = rocksdb::DB::Properties;
 rocksdb::Options RocksOptions() {
   rocksdb::Options options;
   options.create_if_missing = true;
+  // Compaction waits for spare processor time, and steps do not wait for it.
+  options.env->LowerThreadPoolCPUPriority(rocksdb::Env::LOW, rocksdb::CpuPriority::kLow)
+      .PermitUncheckedError();
   options.compression = rocksdb::kLZ4Compression;
   // Large values stay out of the tables, so that compaction does not copy them again and again.
   options.enable_blob_files = true;

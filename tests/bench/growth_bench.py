@@ -1,23 +1,26 @@
 """Growth and the full mesh, as the server times them, with its peak memory."""
 
 import re
+import statistics
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from harness import Server, scene  # noqa: E402
+from harness import BIN, Server, scene  # noqa: E402
 
-RUNS = 5
+RUNS = 3
 
 
-def measure(label, plants, days=None):
-    """The best of several runs on a server of its own."""
+def measure(label, plants, days=None, mesh=None):
+    """The least seconds of several runs on a server of its own, and its peak memory."""
     when = {} if days is None else {"days": days}
     with tempfile.TemporaryDirectory() as data:
-        server = Server(Path(data))
+        server = Server(Path(data), "--max-triangles", "200000000")
         runs = [
-            server.call("Generate", scene=plants, measure_mesh={}, **when).summary
+            server.call("Generate", scene=plants, measure_mesh=mesh or {}, **when).summary
             for _ in range(RUNS)
         ]
         status = Path(f"/proc/{server.process.pid}/status").read_text()
@@ -29,18 +32,39 @@ def measure(label, plants, days=None):
         f"{best.grow_s:>8.3f}{best.mesh_s:>8.3f}{peak_mb:>9.0f}",
         flush=True,
     )
-    return best.grow_s + best.mesh_s
+    return best.grow_s + best.mesh_s, peak_mb
+
+
+def compare(species, count, days, mesh=None, **more):
+    """A scene, and one of ten times as many plants."""
+    what = f"{species}, {days} days{', avoiding' if more else ''}"
+    small, large = (
+        measure(f"{n:,} {what}", scene(species, count=n) | more, days, mesh)
+        for n in (count, 10 * count)
+    )
+    print(f"  {large[0] / small[0]:.1f} times the time, {large[1] / small[1]:.1f} times the memory")
+
+
+def whole_command(words):
+    times = []
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(9):
+            began = time.monotonic()
+            command = [BIN / "sapwood", "grow", *words.split()]
+            subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+            times.append(time.monotonic() - began)
+    print(f"sapwood grow {words}: median {statistics.median(times):.2f} s")
 
 
 def main():
     print(f"{'':<34} phytomers   leaves   triangles  grow s  mesh s  peak MB")
-    hundred = measure("100 beans, 40 days", scene("bean", count=100), 40)
-    thousand = measure("1,000 beans, 40 days", scene("bean", count=1000), 40)
-    measure("100 maize, 60 days", scene("maize", count=100), 60)
-    measure("almond, 1,825 days", scene("almond"), 1825)
-    measure("the same with soft avoidance", scene("almond") | {"avoidance": {}}, 1825)
-    measure("oak, mature", scene("oak"))
-    print(f"1,000 beans cost {thousand / hundred:.1f} times what 100 do")
+    for more in ({}, {"avoidance": {}}):
+        compare("bean", 100, 40, **more)
+        compare("maize", 100, 60, {"lod": "LEVEL_OF_DETAIL_HIGH"}, **more)
+        compare("almond", 1, 1825, **more)
+    compare("oak", 1, 9125)
+    for words in ("bean --count 100 --days 40 -o f.glb", "tomato", "tomato -o f.glb"):
+        whole_command(words)
 
 
 if __name__ == "__main__":

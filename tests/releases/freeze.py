@@ -21,6 +21,7 @@ SECONDS = 0.05
 WALL = {"box": {"center": {"y": 0.4, "z": 0.5}, "size": {"x": 30, "y": 0.1, "z": 1}}}
 POST = {"cylinder": {"start": {"x": 0.2}, "end": {"x": 0.2, "z": 1}, "radius_m": 0.01}}
 ROOF = {"mesh": {"vertices": [0, 0, 2, 1, 0, 2, 0, 1, 2], "indices": [0, 1, 2]}}
+FAN = {"position": {"x": -1, "z": 0.5}, "velocity": {"x": 5}, "particles": 200}
 FLOOR = {"ground": {"height_m": -5}}
 ATTRACTIONS = [{"points": [{"x": 0.1, "z": 0.3}]}]
 WEATHER = {"days": [{"temperature_c": 21, "rain_mm": 6}, {"temperature_c": 19}], "repeat": True}
@@ -60,7 +61,21 @@ def make_scene(server):
         "soil": SOIL,
         "weather": WEATHER,
         "physics": {},
+        "wind": {"speed_m_per_s": 2},
+        "sun": {"azimuth_deg": 30},
+        "paint": [{"center": {"x": 1, "z": 1}, "radius_m": 0.3, "strength": 1}],
     }
+
+
+def climber_part(server, session_id):
+    for reply in server.stream("GetPlant", session_id=session_id):
+        plant = reply.plant
+        if plant.species and server.call("GetSpecies", name=plant.species).species.HasField(
+            "climber_model"
+        ):
+            stems = [part for part in plant.parts if part.kind == plant.parts[0].kind]
+            return {"plant_id": plant.id, "part_id": stems[-1].id}
+    sys.exit("the scene has no climber")
 
 
 def make_edits(server, session_id):
@@ -86,13 +101,16 @@ def make_edits(server, session_id):
         {"damage_vessel": {**part, "resistance_factor": 10}},
         {"pin": part},
         {"pull": {"plant_id": 1, "part_id": stems[2].id, "force": {"x": 0.01}}},
+        {"set_wind": {"speed_m_per_s": 2, "emitters": [FAN]}},
+        {"sever": climber_part(server, session_id)},
     ]
 
 
 # These leave no state of a kind that the scene and the other edits do not.
 EDITS_LEFT_OUT = set(
     "remove_plant prune_by_plane remove_leaves harvest remove_obstacle set_avoidance "
-    "set_attractions add_soil set_weather water tie_stems release".split()
+    "set_attractions add_soil set_weather water tie_stems release paint start_branch "
+    "move_obstacle set_sun".split()
 )
 
 
