@@ -1,6 +1,8 @@
 // The perception cone of Bailey (2025, section 2.6).
 #pragma once
 
+#include <vector>
+
 #include "engine/core/vec.h"
 
 namespace sapwood {
@@ -12,6 +14,17 @@ inline Vec3 ConeRay(int i, int count, float half_angle) {
   const float z = 1 - (1 - cosf(half_angle)) * i / (count - 1);
   const float r = sqrtf(Max(0, 1 - z * z));
   return {r * cosf(kGoldenAngle * i), r * sinf(kGoldenAngle * i), z};
+}
+
+// The turns from +z to each ray of a cone. The last answer is kept, since every bud asks the same.
+inline const std::vector<Quat>& ConeSwings(int rays, float half_angle) {
+  thread_local std::vector<Quat> swings;
+  thread_local float angle = 0;
+  if (std::ssize(swings) == rays && angle == half_angle) return swings;
+  swings.resize(rays);
+  angle = half_angle;
+  for (int i = 0; i < rays; ++i) swings[i] = RotationBetween(UnitZ(), ConeRay(i, rays, half_angle));
+  return swings;
 }
 
 // `from`, turned through `share` of the angle to `to`. Both have unit length.

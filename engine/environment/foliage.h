@@ -16,13 +16,22 @@ struct Blade {
   Vec3 along;   // From the centre to the tip.
   Vec3 across;  // From the centre to one edge.
   float depth;  // How far its fold and curl take it from its plane.
+  // These follow from the rest.
+  Vec3 normal = Normalized(Cross(along, across));
+  float radius = sqrtf(Max(Dot(along, along), Dot(across, across)));
 
   // `bounds` is the leaf's box at full size, in its own frame.
   static Blade Of(Vec3 base, Quat orientation, const Box& bounds);
-  float radius() const { return sqrtf(Max(Dot(along, along), Dot(across, across))); }
+  // As it was at a share of its size, on its way from `start`.
+  Blade Younger(Vec3 start, float size) const {
+    return {Lerp(start, center, size),
+            along * size,
+            across * size,
+            depth * size,
+            normal,
+            radius * size};
+  }
 };
-
-bool BladesCross(const Blade& a, const Blade& b);
 
 // Leaves are added as they appear, so no bud pays for rebuilding it. No answer depends on the order
 // in which they were added.

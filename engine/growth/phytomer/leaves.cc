@@ -1,5 +1,6 @@
 // Petioles, simple and compound leaves (sections 2.3.1 and 2.3.2).
 #include "absl/container/inlined_vector.h"
+#include "engine/environment/blade_set.h"
 #include "engine/environment/cone.h"
 #include "engine/growth/phytomer/equations.h"
 #include "engine/growth/phytomer/stalk.h"
@@ -98,22 +99,39 @@ Blade BladeOf(const Leaflet& leaflet) {
   return Blade::Of(leaflet.place.position, leaflet.orientation, leaflet.bounds);
 }
 
-// The blades that a leaflet crosses when full-grown, and on its way there from `start`. Stops
-// counting at `enough`.
-int CountCrossings(const Leaflet& leaflet, Vec3 start, std::span<const Blade> others, int enough) {
-  const Blade full = BladeOf(leaflet);
-  int crossings = 0;
-  for (const auto& [size, weight] : {std::pair{1.F, 2}, {0.75F, 1}, {0.45F, 1}}) {
-    const Blade blade{Lerp(start, full.center, size), full.along * size, full.across * size,
-                      full.depth * size};
-    for (const Blade& other : others) {
-      if (!BladesCross(blade, other)) continue;
-      crossings += weight;
-      if (crossings >= enough) return crossings;
-    }
+// The blades that a leaflet might cross when full-grown, and on its way there from `start`.
+class Neighbours {
+ public:
+  // Full-grown, in any pose that is tried, it lies within `radius` of `center`.
+  Neighbours(std::span<const Blade> blades, Vec3 start, Vec3 center, float radius, float depth)
+      : start_(start) {
+    for (const auto& [size, weight] : {std::pair{1.F, 2}, {0.75F, 1}, {0.45F, 1}})
+      stages_.push_back(
+          {size, weight, {blades, Lerp(start, center, size), radius * size, depth * size}});
   }
-  return crossings;
-}
+
+  // May stop counting at `enough`.
+  int CountCrossings(const Leaflet& leaflet, int enough) const {
+    const Blade full = BladeOf(leaflet);
+    int crossings = 0;
+    for (const auto& [size, weight, others] : stages_) {
+      crossings += weight * others.CountCrossing(full.Younger(start_, size),
+                                                 (enough - crossings - 1) / weight + 1);
+      if (crossings >= enough) break;
+    }
+    return crossings;
+  }
+
+ private:
+  struct Stage {
+    float size;
+    int weight;
+    BladeSet others;
+  };
+
+  Vec3 start_;
+  std::vector<Stage> stages_;
+};
 
 // Leaves in place the first of `count` poses with the fewest crossings, and returns those.
 // `crossings(enough)` may stop counting at `enough`.
@@ -139,41 +157,47 @@ int PoseLeastCrossed(int count, Pose pose, Crossings crossings) {
 void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat frame) {
   const v1::Avoidance& avoidance = *growth.around->avoidance;
   float reach = 0;
-  for (const Leaflet& leaflet : plan.leaflets)
+  float depth = 0;
+  for (const Leaflet& leaflet : plan.leaflets) {
     reach = Max(reach, kStretches[1] * plan.shape.length * leaflet.along + leaflet.size);
+    depth = Max(depth, BladeOf(leaflet).depth);
+  }
   std::vector<Blade> others = growth.around->foliage->Near(start, reach);
   const float half_angle = Radians(avoidance.half_angle_deg()) * (1 - avoidance.inertia());
   const auto rays = static_cast<int>(avoidance.rays());
-  const auto swing = [&](int ray) {
-    return RotationBetween(UnitZ(), ConeRay(ray, rays, half_angle));
-  };
+  const std::vector<Quat>& swings = ConeSwings(rays, half_angle);
+  const Neighbours of_leaf(others, start, start, reach, depth);
   const int left = PoseLeastCrossed(
       rays,
       [&, length = plan.shape.length](int ray) {
         plan.shape.length = length * kStretches[ray % kStretches.size()];
-        PoseLeaf(plan, start, frame * swing(ray), growth.solids());
+        PoseLeaf(plan, start, frame * swings[ray], growth.solids());
       },
       [&](int enough) {
         int crossings = plan.stalk.count == 0 ? enough : 0;
         for (const Leaflet& leaflet : plan.leaflets) {
-          if (crossings < enough)
-            crossings += CountCrossings(leaflet, start, others, enough - crossings);
+          if (crossings < enough) crossings += of_leaf.CountCrossings(leaflet, enough - crossings);
         }
         return crossings;
       });
   if (plan.stalk.count == 0 || (left == 0 && plan.leaflets.size() == 1)) return;
 
+  const Quat rolls[] = {{}, AxisAngle(UnitZ(), half_angle), AxisAngle(UnitZ(), -half_angle)};
   for (Leaflet& leaflet : plan.leaflets) {
+    const Blade blade = BladeOf(leaflet);
+    const Vec3 base = leaflet.place.position;
+    const Neighbours of_blade(others, start, base, Length(blade.center - base) + blade.radius,
+                              blade.depth);
     const Quat axis_along_z = leaflet.orientation * Inverse(SegmentToOrgan());
     PoseLeastCrossed(
         3 * rays,
         [&](int i) {
-          const Quat roll = AxisAngle(UnitZ(), half_angle * ((i + 1) % 3 - 1));
-          leaflet.orientation = growth.solids().Rest(
-              leaflet.place.position, axis_along_z * swing(i / 3) * roll * SegmentToOrgan(),
-              leaflet.bounds, /*round=*/false);
+          leaflet.orientation =
+              growth.solids().Rest(leaflet.place.position,
+                                   axis_along_z * swings[i / 3] * rolls[i % 3] * SegmentToOrgan(),
+                                   leaflet.bounds, /*round=*/false);
         },
-        [&](int enough) { return CountCrossings(leaflet, start, others, enough); });
+        [&](int enough) { return of_blade.CountCrossings(leaflet, enough); });
     others.push_back(BladeOf(leaflet));
   }
 }

@@ -1,6 +1,7 @@
 // Growth among obstacles, attraction points and leaves.
 
 #include "absl/strings/str_cat.h"
+#include "engine/environment/blade_set.h"
 #include "engine/environment/foliage.h"
 #include "sapwood/v1/plant.pb.h"
 #include "tests/engine/world/fixture.h"
@@ -129,6 +130,10 @@ TEST(AttractionTest, AShootFollowsAWire) {
       R"(, "attractions": [{"lines": [[[0, 0, 0], [0, 0, 0.5]], [[0, 0, 0.5], [3, 0, 0.5]]], "half_angle_deg": 100}])");
   const Vec3 tip = GraphOf(world).nodes.tip(Stem(world).back());
   EXPECT_THAT(tip, IsNear(Vec3{1.3F, 0, 0.5F}, 0.1));
+}
+
+bool BladesCross(const Blade& a, const Blade& b) {
+  return BladeSet({&b, 1}, a.center, a.radius, a.depth).CountCrossing(a, 1) == 1;
 }
 
 TEST(FoliageTest, OvalsCrossWhereTheyShould) {
