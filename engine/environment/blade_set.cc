@@ -48,17 +48,27 @@ struct Count {
     int sum = 0;
     for (size_t i = 0; i < blocks.size() && sum < enough; ++i) {
       const Block* block = &blocks[i];
+      int near = 0;
+#pragma omp simd reduction(| : near)
+      for (int lane = 0; lane < BladeSet::kLanes; ++lane) near |= Reach(block, lane) >= 0 ? 1 : 0;
+      if (near == 0) continue;
 #pragma omp simd reduction(+ : sum)
       for (int lane = 0; lane < BladeSet::kLanes; ++lane) sum += Crosses(block, lane);
     }
     *count = sum;
   }
 
+  // Negative if the spheres about the two do not meet.
+  float Reach(const Block* block, size_t i) const {
+    const Vec3 apart = At(block->center, i) - own.center;
+    const float reach = own.radius + block->radius[i];
+    return reach * reach - Dot(apart, apart);
+  }
+
   // Without branches, so that it vectorises.
   int Crosses(const Block* block, size_t i) const {
     const Vec3 apart = At(block->center, i) - own.center;
     const Vec3 normal = At(block->normal, i);
-    const float reach = own.radius + block->radius[i];
     const float margin = own.depth + block->depth[i];
     const float height = Dot(apart, own.normal);
     const Vec3 across_both = Cross(own.normal, normal);
@@ -70,7 +80,7 @@ struct Count {
     const float crossing = Min(Min(a.spare, b.spare), overlap);
     const float lying_together = margin - fabsf(height);
     const float spare = sine < 0.014F ? lying_together : crossing;
-    return Min(spare, reach * reach - Dot(apart, apart)) >= 0 ? 1 : 0;
+    return Min(spare, Reach(block, i)) >= 0 ? 1 : 0;
   }
 };
 

@@ -190,12 +190,11 @@ void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat fram
                               blade.depth);
     const Quat axis_along_z = leaflet.orientation * Inverse(SegmentToOrgan());
     PoseLeastCrossed(
-        3 * rays,
+        rays,
         [&](int i) {
-          leaflet.orientation =
-              growth.solids().Rest(leaflet.place.position,
-                                   axis_along_z * swings[i / 3] * rolls[i % 3] * SegmentToOrgan(),
-                                   leaflet.bounds, /*round=*/false);
+          leaflet.orientation = growth.solids().Rest(
+              leaflet.place.position, axis_along_z * swings[i] * rolls[i % 3] * SegmentToOrgan(),
+              leaflet.bounds, /*round=*/false);
         },
         [&](int enough) { return of_blade.CountCrossings(leaflet, enough); });
     others.push_back(BladeOf(leaflet));
