@@ -8,6 +8,8 @@
 #include <memory>
 #include <mutex>
 
+#include "engine/core/priority.h"
+
 namespace sapwood {
 
 void SetThreadCount(int threads) {
@@ -29,11 +31,15 @@ int ThreadCount() {
 void ParallelRanges(size_t count, size_t grain, const std::function<void(size_t, size_t)>& body) {
   if (count == 0) return;
   if (count <= grain) return body(0, count);
+  thread_local bool is_caller = false;  // A worker first comes here to run a range.
+  is_caller = true;
   // Isolation keeps a waiting caller from taking up unrelated work while it holds a lock.
   tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(
-        tbb::blocked_range<size_t>(0, count, grain),
-        [&body](const tbb::blocked_range<size_t>& range) { body(range.begin(), range.end()); });
+    tbb::parallel_for(tbb::blocked_range<size_t>(0, count, grain),
+                      [&body](const tbb::blocked_range<size_t>& range) {
+                        if (!is_caller) StepAside();
+                        body(range.begin(), range.end());
+                      });
   });
 }
 

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <ctime>
 
+#include "engine/core/priority.h"
 #include "engine/core/status_macros.h"
 #include "server/log/log.h"
 #include "server/store/keys.h"
@@ -23,9 +24,6 @@ using Properties = rocksdb::DB::Properties;
 rocksdb::Options RocksOptions() {
   rocksdb::Options options;
   options.create_if_missing = true;
-  // Compaction waits for spare processor time, and steps do not wait for it.
-  options.env->LowerThreadPoolCPUPriority(rocksdb::Env::LOW, rocksdb::CpuPriority::kLow)
-      .PermitUncheckedError();
   options.compression = rocksdb::kLZ4Compression;
   // Large values stay out of the tables, so that compaction does not copy them again and again.
   options.enable_blob_files = true;
@@ -35,8 +33,11 @@ rocksdb::Options RocksOptions() {
   options.blob_garbage_collection_force_threshold = 0.5;
   options.write_buffer_size = 32 << 20;
   options.max_write_buffer_number = 4;  // With two, all writes stop while a forest is flushed.
-  options.bytes_per_sync = 1 << 20;     // A flush that synced all at its end would hold up the log.
-  options.allow_fallocate = false;      // A store of one small plant should not take 40 MB.
+  // Files pile up while a deleted forest is compacted away. At the usual 20, writes would stall.
+  options.level0_slowdown_writes_trigger = 80;
+  options.level0_stop_writes_trigger = 120;
+  options.bytes_per_sync = 1 << 20;  // A flush that synced all at its end would hold up the log.
+  options.allow_fallocate = false;   // A store of one small plant should not take 40 MB.
   options.max_open_files = 512;
   options.max_file_opening_threads = 1;
   options.keep_log_file_num = 2;
@@ -70,6 +71,9 @@ absl::StatusOr<fs::path> KeepLogs(const fs::path& path) {
 class Database::Listener final : public rocksdb::EventListener {
  public:
   explicit Listener(Database& database) : database_(database) {}
+
+  // It is called on the thread that compacts.
+  void OnSubcompactionBegin(const rocksdb::SubcompactionJobInfo& /*job*/) override { StepAside(); }
 
   void OnBackgroundError(rocksdb::BackgroundErrorReason reason, rocksdb::Status* error) override {
     Log(LogLevel::kError, "store_failed", {{"error", error->ToString()}});
