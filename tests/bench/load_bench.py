@@ -24,7 +24,8 @@ STEP_DAYS = 0.25
 STEPS_A_PLANT = 80
 FOREST_YEARS = 15
 MEMORY_MB = 2048
-FLAGS = ("--max-memory-mb", str(MEMORY_MB), "--log-level", "error")
+# The sessions that stay in memory reach this small budget early, so that a leak would show.
+FLAGS = ("--max-memory-mb", str(MEMORY_MB), "--memory-mb", "64", "--log-level", "error")
 
 
 def fill(server):

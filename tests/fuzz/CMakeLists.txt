@@ -7,7 +7,8 @@ if(SAPWOOD_FUZZ)
   foreach(target sapwood-fuzz sapwood_schema sapwood_engine sapwood_sessions)
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
-  # Sanitized code is slow to compile: generated code goes without, and nothing is optimised.
+  # Sanitized code is slow to compile: generated code goes without, and only the engine is optimised.
+  target_compile_options(sapwood_engine PRIVATE -O1)
   foreach(target sapwood_proto sapwood_grpc)
     target_compile_options(${target} PRIVATE -O0 -g0 -fno-sanitize=all)
   endforeach()

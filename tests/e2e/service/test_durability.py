@@ -48,19 +48,20 @@ def test_sixty_days_give_the_same_bytes_however_they_are_cut(start: Start) -> No
 class Writer:
     """Makes a fixed round of changes to a session, and knows what each must leave."""
 
-    # After each change of a round: the plants, and the days that the round has added.
-    ROUND = [(1, 0.125), (3, 0.125), (3, 1.125), (3, 0.125), (1, 0.125)]
+    # After each change of a round: the plants and the days that the round has added.
+    ROUND = [(0, 0.125), (2, 0.125), (2, 1.125), (2, 0.125), (0, 0.125)]
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: Server, beans: int) -> None:
         self.server = server
-        self.id = server.create(days=20)
+        self.beans = beans
+        self.id = server.create(days=30, count=beans)
         self.acknowledged = 0
 
     def change(self) -> None:
         rounds, place = divmod(self.acknowledged, len(self.ROUND))
         guard = {"request_id": str(self.acknowledged), "expected_revision": self.acknowledged + 1}
         add = {"add_plants": {"planting": {"species": "maize"}}}
-        remove = [{"remove_plant": {"plant_id": 2 * rounds + i}} for i in (2, 3)]
+        remove = [{"remove_plant": {"plant_id": self.beans + 2 * rounds + i}} for i in (1, 2)]
         if place in (0, 2):
             self.server.step(self.id, 1 if place else 0.125, **guard)
         elif place == 3:
@@ -84,12 +85,13 @@ class Writer:
         assert changes in (self.acknowledged, self.acknowledged + 1)
         rounds, place = divmod(changes - 1, len(self.ROUND))
         count, days = self.ROUND[place]
-        assert (len(plants), first.session.age_days) == (count, 20 + 0.125 * rounds + days)
+        assert len(plants) == self.beans + count
+        assert first.session.age_days == 30 + 0.125 * rounds + days
 
 
 def test_kills_under_load_lose_nothing_and_leave_nothing_half_done(start: Start) -> None:
     server = start("--history", "5")
-    writers = [Writer(server) for _ in range(3)]
+    writers = [Writer(server, beans) for beans in (1, 2, 30)]  # The last takes several batches.
     moments = random.Random(1)
     for _ in range(int(os.environ.get("SAPWOOD_KILLS", 5))):
         with ThreadPoolExecutor() as pool:
@@ -106,8 +108,8 @@ def test_kills_under_load_lose_nothing_and_leave_nothing_half_done(start: Start)
     assert server.call("CheckStore").report.damaged_sessions == 0
     assert server.log("store_log_damaged") == []
     print(f"{sum(writer.acknowledged for writer in writers)} changes acknowledged")
-    unbroken = Writer(server)
-    for writer in sorted(writers, key=lambda writer: writer.acknowledged):
+    for writer in writers:
+        unbroken = Writer(server, writer.beans)
         while unbroken.acknowledged < writer.acknowledged:
             unbroken.change()
         assert server.export(writer.id) == server.export(unbroken.id)
