@@ -7,6 +7,7 @@ option(SAPWOOD_FUZZ "Build the fuzzers; needs Clang" OFF)
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Archives.cmake)
 
 enable_testing()
 foreach(part proto engine cuda server clients/cli clients/python clients/web tests)

@@ -7,6 +7,10 @@ install(DIRECTORY deploy/haproxy deploy/monitoring DESTINATION share/sapwood)
 install(FILES README.md DESTINATION share/doc/sapwood)
 install(DIRECTORY docs DESTINATION share/doc/sapwood)
 install(FILES LICENSE DESTINATION share/doc/sapwood RENAME copyright)
+foreach(library absl grpc protobuf re2 rocksdb) # Archives.cmake puts their code in the programs.
+  install(FILES /usr/share/doc/lib${library}-dev/copyright DESTINATION share/doc/sapwood
+          RENAME copyright.${library} OPTIONAL)
+endforeach()
 install(FILES deploy/systemd/sapwood.service DESTINATION lib/systemd/system)
 
 set(CPACK_GENERATOR DEB)

@@ -20,6 +20,8 @@ target_link_libraries(sapwood-server PRIVATE
   sapwood_sessions sapwood_cuda sapwood_grpc ${GRPC_REFLECTION_LIBRARY} PkgConfig::HTTPLIB PkgConfig::PROMETHEUS
   CLI11::CLI11 OpenSSL::SSL)
 sapwood_precompile(sapwood-server <grpcpp/grpcpp.h>)
+sapwood_link_archives(sapwood-server
+  ARCHIVES grpc++_reflection rocksdb SHARED bz2 lz4 snappy zstd)
 
 # For tools/sanitize: the server's own sources under ThreadSanitizer, on the ordinary engine.
 get_target_property(session_sources sapwood_sessions SOURCES)

@@ -1,4 +1,5 @@
 #include <google/protobuf/stubs/logging.h>
+#include <malloc.h>
 
 #include <cstdlib>
 
@@ -8,6 +9,9 @@
 #include "clients/cli/files.h"
 
 int main(int argc, char** argv) {
+  // Each piece of a download takes the memory of the last, and not fresh pages.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
   const sapwood::cli::Arguments arguments = sapwood::cli::ParseArguments(argc, argv);
   google::protobuf::SetLogHandler(nullptr);  // A failure prints one message, which is ours.
   sapwood::cli::RemoveDraftsOnSignal();

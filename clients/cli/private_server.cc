@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 #include <vector>
@@ -38,6 +39,17 @@ std::string MakeSocketFolder() {
   return "";
 }
 
+// Ours, with huge pages for the heap. A server that lives for one command would spend half of it
+// faulting small ones in. A GLIBC_TUNABLES of the user's own is left as it is.
+std::vector<char*> ServerEnvironment() {
+  static char huge_pages[] = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1";
+  std::vector<char*> variables;
+  for (char** variable = environ; *variable != nullptr; ++variable) variables.push_back(*variable);
+  if (std::getenv("GLIBC_TUNABLES") == nullptr) variables.push_back(huge_pages);
+  variables.push_back(nullptr);
+  return variables;
+}
+
 // Returns an errno value. The child gets its own process group, so that Ctrl-C reaches only us.
 int Spawn(std::vector<std::string> words, int input, int output, pid_t& process) {
   std::vector<char*> argv;
@@ -52,7 +64,8 @@ int Spawn(std::vector<std::string> words, int input, int output, pid_t& process)
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-  const int error = posix_spawnp(&process, argv[0], &files, &attributes, argv.data(), environ);
+  const int error =
+      posix_spawnp(&process, argv[0], &files, &attributes, argv.data(), ServerEnvironment().data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
   return error;
