@@ -139,8 +139,9 @@ class Server:
         self.address, self.url = printed["grpc"], printed["viewer"]
         self.channel = self.connect()
 
-    def connect(self) -> grpc.Channel:
+    def connect(self, *options: tuple[str, int]) -> grpc.Channel:
         own_connection = [("grpc.enable_http_proxy", 0), ("grpc.use_local_subchannel_pool", 1)]
+        own_connection += options
         if self.ca_file:
             trust = grpc.ssl_channel_credentials(self.ca_file.read_bytes())
             return grpc.secure_channel(self.address, trust, own_connection)

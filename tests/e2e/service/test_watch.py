@@ -163,7 +163,10 @@ def test_a_reconnect_resumes_with_changes_only(start: Start) -> None:
 
 def test_a_watcher_that_stops_reading_skips_ahead_and_delays_nobody(server: Server) -> None:
     field = server.create(count=40, days=35)
-    stalled = Watcher(server, field)
+    client = server.seen_by()
+    # Or the client's window could grow, on loopback, until it held every frame.
+    client.channel = client.connect(("grpc.http2.bdp_probe", 0))
+    stalled = Watcher(client, field)
     stalled.apply_next()
     assert len([message for message in stalled.messages if message.segments]) > 1
     steps = 20
