@@ -33,9 +33,12 @@ rocksdb::Options RocksOptions() {
   options.blob_garbage_collection_force_threshold = 0.5;
   options.write_buffer_size = 32 << 20;
   options.max_write_buffer_number = 4;  // With two, all writes stop while a forest is flushed.
+  // A forest fills a write buffer but leaves a tiny table. At the usual 4 of those, every session's
+  // keys would be rewritten every few seconds.
+  options.level0_file_num_compaction_trigger = 32;
   // Files pile up while a deleted forest is compacted away. At the usual 20, writes would stall.
-  options.level0_slowdown_writes_trigger = 80;
-  options.level0_stop_writes_trigger = 120;
+  options.level0_slowdown_writes_trigger = 120;
+  options.level0_stop_writes_trigger = 160;
   options.bytes_per_sync = 1 << 20;  // A flush that synced all at its end would hold up the log.
   options.allow_fallocate = false;   // A store of one small plant should not take 40 MB.
   options.max_open_files = 512;
@@ -146,6 +149,16 @@ absl::Status Database::Write(rocksdb::WriteBatch& batch) {
   return WriteSynced(batch);
 }
 
+absl::Status Database::WriteUnlogged(rocksdb::WriteBatch& batch) {
+  RETURN_IF_ERROR(CheckRoom(batch.GetDataSize()));
+  RETURN_IF_ERROR(Recover());
+  rocksdb::WriteOptions options;
+  options.disableWAL = true;
+  return FromRocksDb(rocks_->Write(options, &batch));
+}
+
+absl::Status Database::Flush() { return FromRocksDb(rocks_->Flush({})); }
+
 absl::Status Database::WriteDeletion(rocksdb::WriteBatch& batch, const std::string& prefix) {
   RETURN_IF_ERROR(WriteSynced(batch));
   const std::lock_guard lock(freed_mutex_);
@@ -197,7 +210,7 @@ absl::Status Database::Reclaim() {
   ++last.back();
   const rocksdb::Slice begin(freed->first);
   const rocksdb::Slice end(last);
-  RETURN_IF_ERROR(FromRocksDb(rocks_->Flush({})));
+  RETURN_IF_ERROR(Flush());
   const rocksdb::Status status = rocks_->CompactRange(options, &begin, &end);
   if (stopping_) return absl::OkStatus();
   RETURN_IF_ERROR(FromRocksDb(status));

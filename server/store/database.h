@@ -41,7 +41,10 @@ class Database {
   absl::Status CheckRoom(size_t bytes) const;
   // On disk when this returns. It checks for room first.
   absl::Status Write(rocksdb::WriteBatch& batch);
-  // The same for a batch that deletes keys beginning with `prefix`. It may use the reserve.
+  // Passes the log by, so that it holds up other writes less. It is on disk only after Flush.
+  absl::Status WriteUnlogged(rocksdb::WriteBatch& batch);
+  absl::Status Flush();
+  // As Write, for a batch that deletes keys beginning with `prefix`. It may use the reserve.
   absl::Status WriteDeletion(rocksdb::WriteBatch& batch, const std::string& prefix);
 
   // Compacts what deletions have freed, if anything. This may take long; one thread calls it.

@@ -44,9 +44,11 @@ absl::Status DropPending(Database& database, const std::string& prefix) {
 // Its blobs go ahead in pieces instead. Nothing refers to them until `batch` is written.
 absl::Status WriteWithBlobs(Database& database, const NewBlobs& blobs, rocksdb::WriteBatch& batch) {
   constexpr size_t kPieceBytes = 1 << 20;
+  constexpr size_t kMostLoggedBytes = 16 << 20;  // More is worth a flush, to be written only once.
   size_t left = 0;
   for (const auto& blob : blobs) left += blob.second->size();
   if (left > kPieceBytes) RETURN_IF_ERROR(database.CheckRoom(left));
+  const bool logged = left <= kMostLoggedBytes;
   auto blob = blobs.begin();
   while (left > kPieceBytes) {
     rocksdb::WriteBatch piece;
@@ -56,8 +58,9 @@ absl::Status WriteWithBlobs(Database& database, const NewBlobs& blobs, rocksdb::
       batch.Delete(store_keys::Pending(blob->first));
       left -= blob->second->size();
     }
-    RETURN_IF_ERROR(database.Write(piece));
+    RETURN_IF_ERROR(logged ? database.Write(piece) : database.WriteUnlogged(piece));
   }
+  if (!logged) RETURN_IF_ERROR(database.Flush());
   for (; blob != blobs.end(); ++blob) batch.Put(blob->first, *blob->second);
   return database.Write(batch);
 }

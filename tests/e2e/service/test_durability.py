@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import grpc
+import pytest
 from grpc import StatusCode
 
 from harness import Server, eventually, failure_to_start, refusal, scene
@@ -89,14 +90,18 @@ class Writer:
         assert first.session.age_days == 30 + 0.125 * rounds + days
 
 
-def test_kills_under_load_lose_nothing_and_leave_nothing_half_done(start: Start) -> None:
+# A change to 30 beans takes several batches, and one to 350 passes the write-ahead log by.
+@pytest.mark.parametrize("sizes, longest_s", [((1, 2, 30), 0.15), ((1, 350), 0.5)])
+def test_kills_under_load_lose_nothing_and_leave_nothing_half_done(
+    start: Start, sizes: tuple[int, ...], longest_s: float
+) -> None:
     server = start("--history", "5")
-    writers = [Writer(server, beans) for beans in (1, 2, 30)]  # The last takes several batches.
+    writers = [Writer(server, beans) for beans in sizes]
     moments = random.Random(1)
     for _ in range(int(os.environ.get("SAPWOOD_KILLS", 5))):
         with ThreadPoolExecutor() as pool:
             running = [pool.submit(writer.change_until_killed) for writer in writers]
-            time.sleep(moments.uniform(0.02, 0.15))
+            time.sleep(moments.uniform(0.02, longest_s))
             server.process.kill()
         for thread in running:
             thread.result()
