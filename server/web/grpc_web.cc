@@ -140,7 +140,8 @@ std::string GrpcWebCall::NextFrame() {
   std::string frame = FrameHeader(kMessageFlag, state.message.Length());
   std::vector<grpc::Slice> slices;
   if (state.message.Dump(&slices).ok()) {
-    for (const grpc::Slice& slice : slices) frame.append(slice.begin(), slice.end());
+    for (const grpc::Slice& slice : slices)
+      frame.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
   }
   state.message.Clear();
   return frame;
