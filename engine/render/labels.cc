@@ -45,7 +45,8 @@ class Labeller {
     }
   }
 
-  // Rows may be traced at the same time. `parts` gets the tracer's items, plus 1, for now.
+  // Rows may be traced at the same time. `parts` holds the tracer's items, plus 1, until they are
+  // numbered as instances.
   void TraceRow(int y) {
     std::vector<uint32_t> items;
     for (int x = 0; x < width_; ++x) {
