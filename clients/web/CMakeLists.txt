@@ -28,4 +28,5 @@ add_custom_command(
 add_custom_target(viewer ALL DEPENDS ${viewer}/main.js)
 
 add_test(NAME web COMMAND ${NPM} test --silent WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-set_tests_properties(web PROPERTIES ENVIRONMENT SAPWOOD_BIN=${PROJECT_BINARY_DIR}/bin)
+# It compares pictures exactly, and on busy cores the browser now and then draws a few pixels otherwise.
+set_tests_properties(web PROPERTIES RUN_SERIAL ON ENVIRONMENT SAPWOOD_BIN=${PROJECT_BINARY_DIR}/bin)
