@@ -3,7 +3,9 @@
 #include <google/protobuf/text_format.h>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "clients/cli/files.h"
 #include "engine/core/status_macros.h"
 #include "engine/schema/json.h"
@@ -22,6 +24,56 @@ absl::Status Conclude(const v1::StoreReport& report, const std::string& done,
   if (report.damaged_sessions() == 0) return absl::OkStatus();
   return absl::DataLossError(
       absl::StrCat("damaged sessions, not ", done, ": ", report.damaged_sessions()));
+}
+
+struct Saved {
+  v1::Session session;
+  std::string file;
+};
+
+absl::StatusOr<Saved> Download(Connection& server, const std::string& id) {
+  Saved saved;
+  const auto keep = [&saved](std::string_view bytes) {
+    saved.file += bytes;
+    return absl::OkStatus();
+  };
+  ASSIGN_OR_RETURN(saved.session, DownloadSession(server, id, keep));
+  return saved;
+}
+
+// The same for each attempt to move this state of this session, and for no other move. An id and a
+// revision are not enough: a request id that is used again makes the same id again.
+std::string MoveId(const Saved& original) {
+  const auto last = [](const std::string& text, size_t count) {
+    return text.substr(text.size() - std::min(text.size(), count));
+  };
+  const v1::Session& session = original.session;
+  // A session file ends with its checksum.
+  return absl::StrCat("move ", last(session.id(), 24), " ", session.create_time().seconds(), ".",
+                      session.create_time().nanos(), " ", session.revision(), " ",
+                      absl::BytesToHexString(last(original.file, 16)));
+}
+
+// Another version may write the same world in other bytes. Its untouched copy is judged by what it
+// holds.
+bool IsFaithful(const Saved& copy, const Saved& original) {
+  if (copy.file == original.file) return true;
+  const auto holdings = [](const v1::Session& session) {
+    const v1::Measures& measures = session.measures();
+    return std::tuple(session.name(), session.age_days(), absl::StrJoin(session.species(), "\n"),
+                      measures.plants(), measures.nodes(), measures.leaves(), measures.flowers(),
+                      measures.fruit());
+  };
+  return copy.session.revision() == 1 && holdings(copy.session) == holdings(original.session);
+}
+
+absl::Status DeleteIfUnchanged(Connection& server, const v1::Session& session) {
+  v1::DeleteSessionRequest request;
+  request.set_session_id(session.id());
+  request.set_expected_revision(session.revision());
+  *request.mutable_expected_create_time() = session.create_time();
+  v1::DeleteSessionResponse response;
+  return server.Call(request, response);
 }
 
 }  // namespace
@@ -64,32 +116,33 @@ absl::StatusOr<v1::Session> MoveSession(Connection& from, const std::string& id,
   pause.set_session_id(id);
   v1::PauseResponse paused;
   RETURN_IF_ERROR(from.Call(pause, paused));
-  std::string file;
-  const auto keep = [&file](std::string_view bytes) {
-    file += bytes;
-    return absl::OkStatus();
-  };
-  ASSIGN_OR_RETURN(const v1::Session original, DownloadSession(from, id, keep));
+  ASSIGN_OR_RETURN(const Saved original, Download(from, id));
 
   v1::LoadSessionRequest load;
-  load.set_request_id(absl::StrCat("move ", id, " ", original.revision()));
-  if (!original.owner().empty()) load.set_owner(original.owner());
-  ASSIGN_OR_RETURN(v1::Session copy, UploadSession(to, file, load, console));
+  load.set_request_id(MoveId(original));
+  if (!original.session.owner().empty()) load.set_owner(original.session.owner());
+  ASSIGN_OR_RETURN(const v1::Session loaded, UploadSession(to, original.file, load, console));
+  const auto copied_but = [&loaded](const char* what, const absl::Status& status) {
+    return absl::Status(status.code(), absl::StrCat("it was copied to ", loaded.id(), ", but ",
+                                                    what, ": ", status.message()));
+  };
+  const absl::StatusOr<Saved> copy = Download(to, loaded.id());
+  if (!copy.ok()) return copied_but("the original stays, as the copy is unread", copy.status());
+  if (!IsFaithful(*copy, original))
+    return copied_but("the original stays", absl::AbortedError("the copy now differs from it"));
 
-  v1::DeleteSessionRequest remove;
-  remove.set_session_id(id);
-  remove.set_expected_revision(original.revision());
-  v1::DeleteSessionResponse removed;
-  const absl::Status status = from.Call(remove, removed);
-  if (status.ok()) return copy;
-  if (!absl::IsAborted(status)) {
-    return absl::Status(status.code(),
-                        absl::StrCat("it was copied to ", copy.id(),
-                                     ", but the original may remain: ", status.message()));
-  }
-  remove.set_session_id(copy.id());
-  remove.set_expected_revision(1);
-  RETURN_IF_ERROR(to.Call(remove, removed));
+  const absl::Status status = DeleteIfUnchanged(from, original.session);
+  if (status.ok()) return copy->session;
+  if (!absl::IsAborted(status)) return copied_but("the original may remain", status);
+  // If another session has taken the id, the copy is all that is left of this one.
+  v1::GetSessionRequest get;
+  get.set_session_id(id);
+  v1::GetSessionResponse now;
+  RETURN_IF_ERROR(from.Call(get, now));
+  if (now.session().create_time().SerializeAsString() !=
+      original.session.create_time().SerializeAsString())
+    return copy->session;
+  RETURN_IF_ERROR(DeleteIfUnchanged(to, copy->session));
   return absl::AbortedError("the session changed while it was being moved, and stays where it is");
 }
 

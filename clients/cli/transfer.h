@@ -22,8 +22,8 @@ absl::StatusOr<v1::Session> DownloadSession(Connection& server, const std::strin
 absl::StatusOr<v1::Session> UploadSession(Connection& server, const std::string& file,
                                           v1::LoadSessionRequest request, Console& console);
 
-// Copies a session, and deletes the original only if it has not changed since. If it is cut short,
-// running it again makes no second copy.
+// Copies a session, reads the copy back, and deletes the original only if the two agree and it has
+// not changed since. If it is cut short, running it again makes no second copy.
 absl::StatusOr<v1::Session> MoveSession(Connection& from, const std::string& id, Connection& to,
                                         Console& console);
 

@@ -106,7 +106,10 @@ absl::Status Api::DeleteSession(const Call& call, const v1::DeleteSessionRequest
   ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
   const auto revision =
       request.has_expected_revision() ? std::optional(request.expected_revision()) : std::nullopt;
-  return sessions->Delete(request.session_id(), revision, call.is_cancelled);
+  return sessions->Delete(
+      request.session_id(), revision,
+      request.has_expected_create_time() ? &request.expected_create_time() : nullptr,
+      call.is_cancelled);
 }
 
 absl::Status Api::ForkSession(const Call& call, const v1::ForkSessionRequest& request,
@@ -166,28 +169,36 @@ absl::Status Api::LoadSession(const Call& call, const v1::LoadSessionRequest& re
                               v1::LoadSessionResponse& response) {
   ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
   ASSIGN_OR_RETURN(const std::string owner, OwnerOfLoaded(call.caller, request));
+  absl::StatusOr<std::string> uploaded = std::string();
+  if (request.has_upload_id()) uploaded = uploads_.Take(call.caller.name, request.upload_id());
+  // A retry may have had to upload the file again, under another id; or its upload may be gone.
+  if (!absl::IsNotFound(uploaded.status())) RETURN_IF_ERROR(uploaded.status());
+  const auto file = [&]() -> std::string_view {
+    return request.has_upload_id() ? *uploaded : request.content();
+  };
+  v1::LoadSessionRequest identity;
+  identity.set_name(request.name());
+  if (uploaded.ok()) identity.set_content(Sha256(file()));
+  RequestGuard guard = RequestGuard::For(identity, request.request_id());
+  if (!uploaded.ok()) guard.fingerprint.clear();
+  if (request.has_upload_id()) {
+    identity.set_upload_id(request.upload_id());
+    guard.alias = RequestGuard::For(identity, request.request_id()).fingerprint;
+  }
   const auto make = [&]() -> absl::StatusOr<NewSession> {
-    std::string uploaded;
-    if (request.has_upload_id()) {
-      ASSIGN_OR_RETURN(uploaded, uploads_.Take(call.caller.name, request.upload_id()));
-    }
+    RETURN_IF_ERROR(uploaded.status());
     ASSIGN_OR_RETURN(const Gate::Pass pass, simulation_.Enter(call.is_cancelled));
-    ASSIGN_OR_RETURN(const SavedSession saved,
-                     DecodeSessionFile(request.has_upload_id() ? uploaded : request.content()));
-    std::string().swap(uploaded);
+    ASSIGN_OR_RETURN(const SavedSession saved, DecodeSessionFile(file()));
+    std::string().swap(*uploaded);
     RETURN_IF_ERROR(CheckCancelled(call.is_cancelled));
     ASSIGN_OR_RETURN(World world, World::Load(saved.blobs, options_.limits));
     RETURN_IF_ERROR(CheckCancelled(call.is_cancelled));
     return NewSession{std::move(world), request.name().empty() ? saved.name : request.name(),
                       "load", ""};
   };
-  // A retry may have had to upload the file again, under another id.
-  v1::LoadSessionRequest identity;
-  identity.set_name(request.name());
-  if (request.has_content()) identity.set_content(Sha256(request.content()));
-  const RequestGuard guard = RequestGuard::For(identity, request.request_id());
-  ASSIGN_OR_RETURN(*response.mutable_session(), sessions->Create(owner, guard, make));
-  uploads_.Abandon(call.caller.name, request.upload_id());
+  const absl::StatusOr<v1::Session> made = sessions->Create(owner, guard, make);
+  if (absl::IsAlreadyExists(made.status())) RETURN_IF_ERROR(uploaded.status());
+  ASSIGN_OR_RETURN(*response.mutable_session(), made);
   return absl::OkStatus();
 }
 

@@ -27,6 +27,8 @@ struct RequestGuard {
   std::string fingerprint;
   std::optional<uint64_t> expected_revision;
   std::string gesture;  // Changes in a row that share one are one step of undo.
+  // A second fingerprint, by which a retry is known once the upload that it names is used up.
+  std::string alias;
 };
 
 }  // namespace sapwood

@@ -44,7 +44,8 @@ absl::StatusOr<v1::Session> SessionManager::Create(
   const absl::StatusOr<SessionRecord> earlier = context_.store.ReadRecord(id);
   if (earlier.ok()) {
     if (guard.request_id.empty()) return absl::AbortedError("two random ids collided; try again");
-    RETURN_IF_ERROR(guard.CheckSameRequest(earlier->creation_fingerprint()));
+    if (guard.alias.empty() || guard.alias != earlier->creation_alias())
+      RETURN_IF_ERROR(guard.CheckSameRequest(earlier->creation_fingerprint()));
     return earlier->session();
   }
   if (!absl::IsNotFound(earlier.status())) return earlier.status();
@@ -63,6 +64,7 @@ absl::StatusOr<v1::Session> SessionManager::Create(
   record.mutable_session()->set_owner(owner);
   record.set_family(made.family.empty() ? id : made.family);
   record.set_creation_fingerprint(guard.fingerprint);
+  record.set_creation_alias(guard.alias);
   PushHistory(made.world, made.description, options_.history_limit, record);
   RETURN_IF_ERROR(context_.CommitWorld(made.world, {SessionRecord(), record}));
   Log(LogLevel::kInfo, "session_created",
@@ -109,8 +111,16 @@ void SessionManager::MarkUsed(const std::string& id) {
 
 absl::Status SessionManager::Delete(const std::string& id,
                                     std::optional<uint64_t> expected_revision,
+                                    const google::protobuf::Timestamp* expected_create_time,
                                     const IsCancelled& is_cancelled) {
   const KeyedMutex::Lock lock(ids_, id);
+  if (expected_create_time != nullptr) {
+    ASSIGN_OR_RETURN(const SessionRecord record, Describe(id));
+    const google::protobuf::Timestamp& made = record.session().create_time();
+    if (made.seconds() != expected_create_time->seconds() ||
+        made.nanos() != expected_create_time->nanos())
+      return absl::AbortedError("expected_create_time is that of another session with this id");
+  }
   if (const std::shared_ptr<Session> session = FindResident(id, /*counts_as_use=*/false)) {
     const absl::Status reason = absl::NotFoundError("session " + id + " was deleted");
     if (expected_revision)

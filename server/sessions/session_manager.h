@@ -59,6 +59,7 @@ class SessionManager {
   // The session stays in memory while the pointer is held, which must not outlive the manager.
   absl::StatusOr<std::shared_ptr<Session>> Open(const std::string& id);
   absl::Status Delete(const std::string& id, std::optional<uint64_t> expected_revision,
+                      const google::protobuf::Timestamp* expected_create_time,
                       const IsCancelled& is_cancelled);
 
   // These three load no world.
