@@ -1,9 +1,3 @@
-# Text and JSON reading is apart from the engine so that the command line can share it.
-sapwood_library(sapwood_schema
-  FOLDERS schema
-  LINKS sapwood_proto absl::status absl::statusor absl::strings absl::str_format
-        nlohmann_json::nlohmann_json)
-
 sapwood_library(sapwood_engine
   FOLDERS core environment formats geometry growth morphometrics organs output physics plant render
           species world

@@ -32,3 +32,9 @@ if(service_sources)
   target_link_libraries(sapwood_grpc PUBLIC sapwood_proto PkgConfig::GRPC)
   target_compile_options(sapwood_grpc PRIVATE -O1 -w)
 endif()
+
+# All that clients share with the server, beside the messages.
+sapwood_library(sapwood_schema
+  FOLDERS schema
+  LINKS sapwood_proto absl::status absl::statusor absl::strings absl::str_format
+        nlohmann_json::nlohmann_json)

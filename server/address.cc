@@ -5,7 +5,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 

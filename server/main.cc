@@ -12,7 +12,7 @@
 #include "cuda/open_device.h"
 #include "engine/core/executor.h"
 #include "engine/core/heap.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/address.h"
 #include "server/api/api.h"
 #include "server/chores.h"

@@ -5,10 +5,10 @@
 #include <cstdlib>
 
 #include "absl/strings/ascii.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/text.h"
+#include "proto/schema/default_data_folder.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 #include "server/address.h"
-#include "server/default_data_folder.h"
 #include "server/guard/memory.h"
 
 namespace sapwood {

@@ -3,7 +3,7 @@ add_custom_target(tests)
 add_custom_target(benchmarks)
 
 sapwood_test(engine_test
-  FOLDERS engine/core engine/environment engine/growth engine/plant engine/schema engine/species
+  FOLDERS engine/core engine/environment engine/growth engine/plant proto/schema engine/species
           engine/world engine/morphometrics engine/physics
   LINKS sapwood_engine)
 

@@ -6,7 +6,7 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::cli {
 namespace {

@@ -14,7 +14,7 @@
 #include "clients/cli/scene_builder.h"
 #include "clients/cli/shape_command.h"
 #include "clients/cli/transfer.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::cli {
 namespace {

@@ -17,8 +17,8 @@
 #include "absl/strings/strip.h"
 #include "clients/cli/files.h"
 #include "clients/cli/private_server.h"
-#include "engine/core/status_macros.h"
-#include "server/default_data_folder.h"
+#include "proto/schema/default_data_folder.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::cli {
 namespace {

@@ -5,11 +5,11 @@
 #include "clients/cli/ground_builder.h"
 #include "clients/cli/physics_builder.h"
 #include "clients/cli/scene_builder.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/json.h"
-#include "engine/schema/json_tree.h"
-#include "engine/schema/scene_file.h"
-#include "engine/schema/text.h"
+#include "proto/schema/json.h"
+#include "proto/schema/json_tree.h"
+#include "proto/schema/scene_file.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::cli {
 namespace {

@@ -1,9 +1,9 @@
 #include "clients/cli/ground_builder.h"
 
 #include "clients/cli/files.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/fields.h"
-#include "engine/schema/text.h"
+#include "proto/schema/fields.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 #include "sapwood/v1/scene.pb.h"
 
 namespace sapwood::cli {

@@ -18,8 +18,8 @@
 #include "absl/strings/str_split.h"
 #include "clients/cli/files.h"
 #include "clients/cli/ply_check.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/text.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::cli {
 namespace {

@@ -4,8 +4,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "clients/cli/edit_builder.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/text.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::cli {
 namespace {

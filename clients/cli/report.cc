@@ -10,7 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "clients/cli/console.h"
-#include "engine/schema/json.h"
+#include "proto/schema/json.h"
 
 namespace sapwood::cli {
 namespace {

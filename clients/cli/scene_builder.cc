@@ -11,10 +11,10 @@
 #include "clients/cli/files.h"
 #include "clients/cli/ground_builder.h"
 #include "clients/cli/mesh_file.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/json.h"
-#include "engine/schema/scene_file.h"
-#include "engine/schema/text.h"
+#include "proto/schema/json.h"
+#include "proto/schema/scene_file.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::cli {
 namespace {

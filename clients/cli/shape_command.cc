@@ -6,9 +6,9 @@
 #include "absl/strings/str_format.h"
 #include "clients/cli/files.h"
 #include "clients/cli/scene_builder.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/json.h"
-#include "engine/schema/text.h"
+#include "proto/schema/json.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 #include "sapwood/v1/service.pb.h"
 
 namespace sapwood::cli {

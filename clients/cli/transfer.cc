@@ -7,8 +7,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "clients/cli/files.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/json.h"
+#include "proto/schema/json.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::cli {
 namespace {

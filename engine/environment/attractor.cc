@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "engine/environment/cone.h"
 #include "engine/environment/shapes.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/soil.pb.h"
 
 namespace sapwood {

@@ -2,7 +2,7 @@
 #include "engine/environment/shapes.h"
 #include "engine/environment/soil.h"
 #include "engine/plant/table.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 namespace {

@@ -1,7 +1,7 @@
 #include "engine/environment/weather.h"
 
 #include "absl/strings/str_cat.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/soil.pb.h"
 
 namespace sapwood {

@@ -1,7 +1,7 @@
 #include "engine/formats/skeleton_table.h"
 
-#include "engine/core/status_macros.h"
 #include "engine/formats/text_writer.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

@@ -4,10 +4,10 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "engine/core/status_macros.h"
 #include "engine/formats/delimited_text.h"
 #include "engine/formats/measured_plant.h"
-#include "engine/schema/text.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

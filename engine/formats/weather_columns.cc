@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

@@ -9,8 +9,8 @@
 
 #include "absl/status/status.h"
 #include "engine/core/dispatch.h"
-#include "engine/core/status_macros.h"
 #include "engine/geometry/model.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 

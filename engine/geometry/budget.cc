@@ -6,9 +6,9 @@
 #include <numeric>
 #include <span>
 
-#include "engine/core/status_macros.h"
 #include "engine/geometry/tubes.h"
 #include "engine/organs/wilted.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

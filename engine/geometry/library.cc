@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/organs/bark.h"
 #include "engine/organs/card.h"
 #include "engine/organs/wilted.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/species.pb.h"
 
 namespace sapwood {

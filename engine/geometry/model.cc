@@ -4,10 +4,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
 #include "engine/geometry/budget.h"
 #include "engine/geometry/library.h"
 #include "engine/geometry/tubes.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/species.pb.h"
 
 namespace sapwood {

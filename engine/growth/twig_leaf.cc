@@ -1,7 +1,7 @@
 #include "engine/growth/twig_leaf.h"
 
-#include "engine/core/status_macros.h"
 #include "engine/environment/cone.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 

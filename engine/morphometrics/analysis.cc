@@ -4,12 +4,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
 #include "engine/morphometrics/landmarks.h"
 #include "engine/morphometrics/procrustes.h"
 #include "engine/morphometrics/statistics.h"
-#include "engine/schema/text.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/species.pb.h"
 
 namespace sapwood::morphometrics {

@@ -7,10 +7,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
-#include "engine/core/status_macros.h"
 #include "engine/formats/delimited_text.h"
 #include "engine/morphometrics/outline.h"
-#include "engine/schema/text.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::morphometrics {
 namespace {

@@ -2,9 +2,9 @@
 #include <array>
 #include <cmath>
 
-#include "engine/core/status_macros.h"
 #include "engine/organs/flat_blade.h"
 #include "engine/organs/organ_form.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/appearance.pb.h"
 
 namespace sapwood {

@@ -4,8 +4,8 @@
 #include <map>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/organs/flat_blade.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/appearance.pb.h"
 
 namespace sapwood {

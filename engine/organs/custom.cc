@@ -1,7 +1,7 @@
 // An organ from the user's own triangles.
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/organs/organ_form.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/appearance.pb.h"
 
 namespace sapwood {

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/organs/organ_size.h"
-#include "engine/schema/text.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/appearance.pb.h"
 
 namespace sapwood {

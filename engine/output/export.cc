@@ -8,8 +8,8 @@
 #include "engine/geometry/bake.h"
 #include "engine/output/selection.h"
 #include "engine/render/conditions.h"
-#include "engine/schema/validate.h"
 #include "engine/world/world.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/geometry.pb.h"
 
 namespace sapwood {

@@ -1,8 +1,8 @@
 #include "engine/formats/text_writer.h"
 #include "engine/geometry/bake.h"
 #include "engine/output/selection.h"
-#include "engine/schema/validate.h"
 #include "engine/world/world.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/geometry.pb.h"
 
 namespace sapwood {

@@ -1,12 +1,12 @@
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/output/label_files.h"
 #include "engine/output/selection.h"
 #include "engine/render/conditions.h"
 #include "engine/render/render.h"
 #include "engine/render/scan.h"
-#include "engine/schema/validate.h"
 #include "engine/world/world.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/geometry.pb.h"
 
 namespace sapwood {

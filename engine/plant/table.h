@@ -10,8 +10,8 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/core/vec.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/storage/v1/world.pb.h"
 
 namespace sapwood {

@@ -4,8 +4,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/embedded_file.h"
-#include "engine/schema/json.h"
-#include "engine/schema/text.h"
+#include "proto/schema/json.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 

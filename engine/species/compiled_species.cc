@@ -1,11 +1,11 @@
 #include "engine/species/compiled_species.h"
 
-#include "engine/core/status_macros.h"
-#include "engine/schema/fields.h"
-#include "engine/schema/validate.h"
 #include "engine/species/named_list.h"
 #include "engine/species/root_presets.h"
 #include "engine/species/wilting_presets.h"
+#include "proto/schema/fields.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 namespace {

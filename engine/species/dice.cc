@@ -1,7 +1,7 @@
 #include "engine/species/dice.h"
 
 #include "engine/core/vec.h"
-#include "engine/schema/fields.h"
+#include "proto/schema/fields.h"
 
 namespace sapwood {
 namespace {

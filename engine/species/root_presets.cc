@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "engine/schema/json.h"
 #include "engine/species/named_list.h"
+#include "proto/schema/json.h"
 #include "sapwood/v1/species.pb.h"
 
 namespace sapwood {

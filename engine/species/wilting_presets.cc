@@ -1,7 +1,7 @@
 #include "engine/species/wilting_presets.h"
 
-#include "engine/schema/json.h"
 #include "engine/species/root_presets.h"
+#include "proto/schema/json.h"
 #include "sapwood/v1/species.pb.h"
 
 namespace sapwood {

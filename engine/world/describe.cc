@@ -1,9 +1,9 @@
 // A world as the messages of plant.proto.
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/plant/measures.h"
 #include "engine/world/world_state.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/plant.pb.h"
 
 namespace sapwood {

@@ -1,12 +1,12 @@
 // The changes of edit.proto.
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/plant/selection.h"
-#include "engine/schema/validate.h"
 #include "engine/world/guiding_edits.h"
 #include "engine/world/physics_edits.h"
 #include "engine/world/planting.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/edit.pb.h"
 
 namespace sapwood {

@@ -1,11 +1,11 @@
 // Gives a world its soil and weather, and its plants their roots.
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/formats/weather_table.h"
-#include "engine/schema/validate.h"
 #include "engine/species/root_presets.h"
 #include "engine/world/world_state.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 namespace {

@@ -1,11 +1,11 @@
 #include "engine/world/guiding_edits.h"
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/growth/climber/climber_grower.h"
 #include "engine/physics/particles.h"
 #include "engine/plant/selection.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/edit.pb.h"
 
 namespace sapwood {

@@ -2,13 +2,13 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/growth/phytomer/xml/plant_xml.h"
 #include "engine/growth/rhizomorph/traced_roots.h"
-#include "engine/schema/json.h"
-#include "engine/schema/text.h"
 #include "engine/world/planting.h"
+#include "proto/schema/json.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 

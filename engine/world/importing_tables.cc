@@ -1,11 +1,11 @@
 // Measured plants from users' tables.
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/growth/measured/measured_grower.h"
-#include "engine/schema/json.h"
 #include "engine/world/plant_physics.h"
 #include "engine/world/planting.h"
+#include "proto/schema/json.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

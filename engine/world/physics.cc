@@ -4,9 +4,9 @@
 #include "engine/environment/shapes.h"
 #include "engine/physics/air.h"
 #include "engine/physics/particles.h"
-#include "engine/schema/validate.h"
 #include "engine/world/plant_physics.h"
 #include "engine/world/world_state.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 

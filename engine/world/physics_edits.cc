@@ -2,8 +2,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
-#include "engine/schema/validate.h"
 #include "engine/world/plant_physics.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/edit.pb.h"
 
 namespace sapwood {

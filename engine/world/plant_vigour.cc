@@ -1,6 +1,6 @@
 // How weather and soil reach a plant: temperature sets its pace, and its roots its vigour.
-#include "engine/core/status_macros.h"
 #include "engine/world/plant.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

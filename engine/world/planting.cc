@@ -1,12 +1,12 @@
 #include "engine/world/planting.h"
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
-#include "engine/schema/text.h"
-#include "engine/schema/validate.h"
 #include "engine/species/catalogue.h"
 #include "engine/world/layout.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 namespace {

@@ -2,8 +2,8 @@
 #include "absl/container/flat_hash_map.h"
 #include "engine/core/executor.h"
 #include "engine/plant/table.h"
-#include "engine/schema/validate.h"
 #include "engine/world/world_state.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 namespace {

@@ -1,15 +1,15 @@
 #include "engine/world/species_model.h"
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
 #include "engine/growth/climber/climber_grower.h"
 #include "engine/growth/measured/measured_grower.h"
 #include "engine/growth/phytomer/phytomer_grower.h"
 #include "engine/growth/rhizomorph/shoot_grower.h"
 #include "engine/growth/tree/tree_grower.h"
-#include "engine/schema/text.h"
 #include "engine/species/overrides.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

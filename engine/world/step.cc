@@ -3,9 +3,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
 #include "engine/physics/hydration.h"
 #include "engine/world/world_state.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

@@ -4,11 +4,11 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/growth/phytomer/xml/plant_xml.h"
-#include "engine/schema/validate.h"
 #include "engine/world/planting.h"
 #include "engine/world/world_state.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 

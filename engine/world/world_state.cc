@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/shapes.h"
-#include "engine/schema/text.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
+#include "proto/schema/validate.h"
 
 namespace sapwood {
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/api/api.h"
 #include "server/api/messages.h"
 #include "server/log/log.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

@@ -1,9 +1,9 @@
 #include "engine/core/device.h"
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/scene_file.h"
-#include "engine/schema/validate.h"
 #include "engine/species/catalogue.h"
+#include "proto/schema/scene_file.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 #include "server/api/api.h"
 
 namespace sapwood {

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/api/api.h"
 #include "server/api/messages.h"
 #include "server/api/phases.h"

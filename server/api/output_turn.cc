@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/api/messages.h"
 
 namespace sapwood {

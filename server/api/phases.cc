@@ -1,7 +1,7 @@
 #include "server/api/phases.h"
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/device.h"
-#include "engine/core/status_macros.h"
 #include "engine/output/output.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 #include "server/api/api.h"
 #include "server/api/messages.h"
 #include "server/api/output_turn.h"

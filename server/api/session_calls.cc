@@ -2,8 +2,8 @@
 #include <utility>
 
 #include "absl/strings/str_split.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/text.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 #include "server/api/api.h"
 #include "server/api/messages.h"
 #include "server/api/phases.h"

@@ -1,8 +1,8 @@
-#include "engine/core/status_macros.h"
 #include "engine/morphometrics/analysis.h"
 #include "engine/morphometrics/plots.h"
 #include "engine/morphometrics/tps.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 #include "server/api/api.h"
 #include "server/api/messages.h"
 

@@ -9,7 +9,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

@@ -9,8 +9,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/text.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 #include "server/log/log.h"
 #include "server/store/digest.h"
 

@@ -5,7 +5,7 @@
 #include <google/protobuf/message_lite.h>
 
 #include "absl/strings/str_cat.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 #include "server/store/digest.h"
 
 namespace sapwood {

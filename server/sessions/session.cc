@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/sessions/records.h"
 
 namespace sapwood {

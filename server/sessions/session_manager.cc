@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/cleanup/cleanup.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/log/log.h"
 #include "server/sessions/records.h"
 #include "server/store/digest.h"

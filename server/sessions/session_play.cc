@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/core/device.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/sessions/records.h"
 #include "server/sessions/session.h"
 #include "server/sessions/slicing.h"

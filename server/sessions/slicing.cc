@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {

@@ -11,8 +11,8 @@
 
 #include "absl/strings/numbers.h"
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/text.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 #include "server/store/digest.h"
 #include "server/store/keys.h"
 

@@ -10,7 +10,7 @@
 #include <ctime>
 
 #include "engine/core/priority.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/log/log.h"
 #include "server/store/keys.h"
 

@@ -3,7 +3,7 @@
 #include <google/protobuf/message_lite.h>
 #include <rocksdb/db.h>
 
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/session.pb.h"
 
 namespace sapwood::store_keys {

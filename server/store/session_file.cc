@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/storage/v1/session.pb.h"
 #include "sapwood/storage/v1/world.pb.h"
 #include "server/guard/message_size.h"

@@ -4,11 +4,11 @@
 #include <cstring>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/geometry/library.h"
 #include "engine/organs/bark.h"
 #include "engine/organs/wilted.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/species.pb.h"
 #include "server/store/digest.h"
 

@@ -8,7 +8,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 #include "server/address.h"
 #include "server/web/connection_threads.h"
 #include "server/web/grpc_web.h"

@@ -2,8 +2,8 @@
 #include <cstdio>
 
 #include "absl/strings/str_cat.h"
-#include "engine/schema/json.h"
 #include "engine/world/world.h"
+#include "proto/schema/json.h"
 #include "sapwood/v1/plant.pb.h"
 #include "sapwood/v1/scene.pb.h"
 #include "tests/bench/backend.h"

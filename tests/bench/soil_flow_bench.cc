@@ -5,7 +5,7 @@
 
 #include "engine/core/executor.h"
 #include "engine/environment/soil_flow.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/soil.pb.h"
 #include "tests/bench/stopwatch.h"
 

@@ -10,7 +10,7 @@
 #include "engine/morphometrics/analysis.h"
 #include "engine/morphometrics/tps.h"
 #include "engine/output/output.h"
-#include "engine/schema/scene_file.h"
+#include "proto/schema/scene_file.h"
 #include "sapwood/v1/service.pb.h"
 #include "server/guard/message_size.h"
 #include "server/guard/tokens.h"

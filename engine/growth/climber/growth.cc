@@ -1,6 +1,6 @@
 // New segments, their leaves and fruit, and new branches (sections 4.2 and 4.3).
-#include "engine/core/status_macros.h"
 #include "engine/growth/climber/steering.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::climber {
 namespace {

@@ -1,8 +1,8 @@
 // What does not come from a bud: the sown plant, and shoots built by hand (section 3.3).
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
 #include "engine/growth/phytomer/equations.h"
 #include "engine/growth/phytomer/phytomer_grower.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/edit.pb.h"
 
 namespace sapwood::phytomer {

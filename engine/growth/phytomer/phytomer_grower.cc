@@ -1,6 +1,6 @@
 #include "engine/growth/phytomer/phytomer_grower.h"
 
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::phytomer {
 namespace {

@@ -1,7 +1,7 @@
 #include "engine/growth/phytomer/rules.h"
 
-#include "engine/core/status_macros.h"
 #include "engine/species/named_list.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::phytomer {
 namespace {

@@ -1,6 +1,6 @@
 // How roots extend, turn and branch (equations 5, 6 and 22 to 24).
-#include "engine/core/status_macros.h"
 #include "engine/growth/rhizomorph/root_system.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::rhizomorph {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/core/status_macros.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::rhizomorph {
 

@@ -3,10 +3,10 @@
 
 #include "absl/container/inlined_vector.h"
 #include "engine/core/executor.h"
-#include "engine/core/status_macros.h"
 #include "engine/environment/solids.h"
 #include "engine/growth/tree/cycle.h"
 #include "engine/growth/tree/equations.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::tree {
 namespace {

@@ -5,8 +5,8 @@
 #include "absl/strings/str_cat.h"
 #include "engine/core/executor.h"
 #include "engine/environment/soil_flow.h"
-#include "engine/schema/json.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/json.h"
+#include "proto/schema/validate.h"
 #include "tests/engine/world/fixture.h"
 
 namespace sapwood::testing {

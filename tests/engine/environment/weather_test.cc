@@ -1,6 +1,6 @@
 #include "absl/strings/str_split.h"
 #include "engine/formats/weather_table.h"
-#include "engine/schema/json.h"
+#include "proto/schema/json.h"
 #include "tests/engine/world/fixture.h"
 
 namespace sapwood::testing {

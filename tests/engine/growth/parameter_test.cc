@@ -2,8 +2,8 @@
 #include <functional>
 #include <set>
 
-#include "engine/schema/fields.h"
 #include "engine/world/plant.h"
+#include "proto/schema/fields.h"
 #include "sapwood/v1/phytomer.pb.h"
 #include "tests/engine/world/fixture.h"
 

@@ -3,7 +3,7 @@
 #include "engine/core/executor.h"
 #include "engine/environment/light.h"
 #include "engine/growth/tree/cycle.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/plant.pb.h"
 #include "tests/engine/world/fixture.h"
 

@@ -5,7 +5,7 @@
 #include "engine/organs/bark.h"
 #include "engine/organs/organ_form.h"
 #include "engine/organs/organ_size.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/appearance.pb.h"
 #include "sapwood/v1/parameter.pb.h"
 #include "tests/engine/output/support.h"

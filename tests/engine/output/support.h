@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "engine/output/output.h"
-#include "engine/schema/json.h"
 #include "engine/world/world.h"
+#include "proto/schema/json.h"
 
 namespace sapwood::output_testing {
 

@@ -1,8 +1,8 @@
 // Climbers in motion, and the air.
 #include "absl/strings/str_cat.h"
 #include "engine/physics/air.h"
-#include "engine/schema/json.h"
-#include "engine/schema/validate.h"
+#include "proto/schema/json.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/physics.pb.h"
 #include "sapwood/v1/plant.pb.h"
 #include "tests/engine/world/fixture.h"

@@ -5,9 +5,9 @@
 #include <stdexcept>
 
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/json.h"
 #include "engine/world/plant.h"
+#include "proto/schema/json.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/edit.pb.h"
 
 namespace sapwood::testing {

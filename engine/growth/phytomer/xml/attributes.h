@@ -11,7 +11,7 @@
 #include "engine/formats/xml_input.h"
 #include "engine/growth/phytomer/state.h"
 #include "engine/plant/table.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::phytomer {
 

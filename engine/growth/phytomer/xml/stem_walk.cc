@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood::phytomer {
 namespace {

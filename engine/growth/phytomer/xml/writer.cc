@@ -6,7 +6,7 @@
 #include "engine/growth/phytomer/xml/attributes.h"
 #include "engine/growth/phytomer/xml/plant_xml.h"
 #include "engine/growth/phytomer/xml/stem_walk.h"
-#include "engine/schema/json.h"
+#include "proto/schema/json.h"
 
 namespace sapwood::phytomer {
 namespace {

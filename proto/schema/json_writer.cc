@@ -6,8 +6,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "engine/schema/fields.h"
-#include "engine/schema/json.h"
+#include "proto/schema/fields.h"
+#include "proto/schema/json.h"
 
 namespace sapwood {
 namespace {

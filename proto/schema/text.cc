@@ -1,4 +1,4 @@
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 #include <iconv.h>
 

@@ -1,11 +1,11 @@
-#include "engine/schema/json_tree.h"
+#include "proto/schema/json_tree.h"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

@@ -1,4 +1,4 @@
-#include "engine/schema/scene_file.h"
+#include "proto/schema/scene_file.h"
 
 #include <algorithm>
 #include <filesystem>
@@ -6,11 +6,11 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/fields.h"
-#include "engine/schema/json.h"
-#include "engine/schema/json_tree.h"
-#include "engine/schema/text.h"
+#include "proto/schema/fields.h"
+#include "proto/schema/json.h"
+#include "proto/schema/json_tree.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

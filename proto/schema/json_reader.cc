@@ -6,11 +6,11 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/fields.h"
-#include "engine/schema/json.h"
-#include "engine/schema/json_tree.h"
-#include "engine/schema/text.h"
+#include "proto/schema/fields.h"
+#include "proto/schema/json.h"
+#include "proto/schema/json_tree.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

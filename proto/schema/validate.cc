@@ -1,4 +1,4 @@
-#include "engine/schema/validate.h"
+#include "proto/schema/validate.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,9 +7,9 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "engine/core/status_macros.h"
-#include "engine/schema/fields.h"
-#include "engine/schema/text.h"
+#include "proto/schema/fields.h"
+#include "proto/schema/status_macros.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {

@@ -1,7 +1,7 @@
-#include "engine/schema/fields.h"
+#include "proto/schema/fields.h"
 
 #include "absl/strings/ascii.h"
-#include "engine/schema/text.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 

@@ -1,4 +1,4 @@
-#include "engine/schema/json.h"
+#include "proto/schema/json.h"
 
 #include <gmock/gmock.h>
 #include <google/protobuf/util/json_util.h>
@@ -6,11 +6,11 @@
 
 #include <set>
 
-#include "engine/schema/fields.h"
-#include "engine/schema/validate.h"
 #include "engine/species/catalogue.h"
 #include "engine/species/compiled_species.h"
 #include "engine/species/overrides.h"
+#include "proto/schema/fields.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/edit.pb.h"
 #include "sapwood/v1/geometry.pb.h"
 
