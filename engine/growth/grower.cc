@@ -16,13 +16,4 @@ absl::Status PartBudget::Take(int64_t count) {
       " segments and organs; grow fewer plants, for less time, or with less branching"));
 }
 
-absl::StatusOr<ShootId> Grower::AddShoot(const v1::AddShoot&, double, PlantGraph&,
-                                         const Surroundings&) {
-  return NotByHand();
-}
-
-absl::Status Grower::Append(const v1::AppendPhytomers&, double, PlantGraph&, const Surroundings&) {
-  return NotByHand();
-}
-
 }  // namespace sapwood

@@ -18,14 +18,11 @@
 #include "engine/environment/guidance.h"
 #include "engine/environment/light.h"
 #include "engine/environment/obstacles.h"
-#include "engine/plant/particle.h"
 #include "engine/plant/plant_graph.h"
 
 namespace sapwood {
 
 namespace v1 {
-class AddShoot;
-class AppendPhytomers;
 class Avoidance;
 }  // namespace v1
 
@@ -61,12 +58,6 @@ struct Surroundings {
   float vigour = 1;
 };
 
-// The totals of a shoot that balances its growth against its roots (rhizomorph/system.h).
-struct ShootSignals {
-  float flux;
-  float maintenance;
-};
-
 // The error for a model whose plants cannot be built by hand.
 absl::Status NotByHand();
 
@@ -91,36 +82,19 @@ class Grower {
   virtual void AfterChange(double /*age*/, PlantGraph& /*graph*/) {}
 
   virtual bool IsDormant(double age) const = 0;
-  // A shoot that gives these cannot grow without roots.
-  virtual std::optional<ShootSignals> Signals() const { return std::nullopt; }
   virtual std::string ShootTypeName(int type) const = 0;
-
-  // Adds to `foliage` the leaves with ids from `first` on. `foliage_epoch` changes whenever a leaf
-  // is lost, which calls for a new index.
-  virtual void AddFoliage(PartId /*first*/, Foliage& /*foliage*/) const {}
-  virtual uint64_t foliage_epoch() const { return 0; }
-
-  // The world stops at this age and, if a plant then awaits it, shares out the light: every plant
-  // casts its shade, and every plant may take from the field. `plant` is its index there.
-  virtual double NextNeedForLight() const { return kNever; }
-  virtual bool AwaitsLight() const { return false; }
+  // The shade by which its neighbours steer.
   virtual std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const = 0;
-  virtual absl::Status TakeLight(const LightField& /*field*/, size_t /*plant*/, double /*age*/,
-                                 const PlantGraph& /*graph*/, const Surroundings& /*around*/) {
-    return absl::OkStatus();
+
+  // One of the interfaces of abilities.h, or null if this grower cannot do that.
+  template <typename Ability>
+  Ability* As() {
+    return dynamic_cast<Ability*>(this);
   }
-  // Where a plant that is too small for the field to resolve feels the shade of others.
-  virtual std::optional<Vec3> ShadeProbe(const PlantGraph& /*graph*/) const { return std::nullopt; }
-
-  // A climber's, one for each of its nodes. The pose of such a plant is state, and is never reset.
-  virtual std::span<const Particle> particles() const { return {}; }
-  virtual std::span<Particle> mutable_particles() { return {}; }
-
-  // Building by hand, where the model allows it. The messages have passed Complete.
-  virtual absl::StatusOr<ShootId> AddShoot(const v1::AddShoot& edit, double age, PlantGraph& graph,
-                                           const Surroundings& around);
-  virtual absl::Status Append(const v1::AppendPhytomers& edit, double age, PlantGraph& graph,
-                              const Surroundings& around);
+  template <typename Ability>
+  const Ability* As() const {
+    return dynamic_cast<const Ability*>(this);
+  }
 };
 
 // A species' model, checked and ready to make growers. Immutable.

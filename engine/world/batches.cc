@@ -1,7 +1,7 @@
 // Water and rods for many plants. On the CPU each plant goes through every stage by itself, while
 // it is in the cache. For a device, a batch of plants goes through each stage together.
 #include "engine/physics/rod_batch.h"
-#include "engine/world/plant_physics.h"
+#include "engine/world/sway.h"
 #include "engine/world/world_state.h"
 
 namespace sapwood {
@@ -28,7 +28,8 @@ std::vector<Watered> AdvanceTo(int64_t hour, Batch batch, bool on_device) {
   std::vector<WaterSpan*> spans(batch.size());
   ParallelFor(batch.size(), [&](size_t i) {
     auto& [anatomy, course] = all[i];
-    course = batch[i]->physics().hydration.CourseTo(anatomy.emplace(batch[i]->Dissect(hour)), hour);
+    course =
+        PhysicsOf(*batch[i]).hydration.CourseTo(anatomy.emplace(Dissect(*batch[i], hour)), hour);
     spans[i] = &course.span;
     if (!on_device) course.Advance();
   });
@@ -47,8 +48,9 @@ void WorldState::TurnWater(Batch chosen, int64_t at_hour) const {
   InBatches(chosen, SolvesOnDevice(), [&](Batch batch) {
     ParallelFor(batch.size(), [&](size_t i) { batch[i]->SettleShoots(at_hour); });
     const std::vector<Watered> all = AdvanceTo(at_hour, batch, SolvesOnDevice());
-    ParallelFor(batch.size(),
-                [&](size_t i) { batch[i]->TurnWater(*all[i].anatomy, all[i].course, at_hour); });
+    ParallelFor(batch.size(), [&](size_t i) {
+      sapwood::TurnWater(*batch[i], *all[i].anatomy, all[i].course, at_hour);
+    });
   });
 }
 
@@ -57,11 +59,14 @@ std::vector<std::unique_ptr<Sway>> WorldState::BeginSways(Batch chosen, int64_t 
   std::vector<std::unique_ptr<Sway>> sways(chosen.size());
   std::vector<Rods*> to_relax(chosen.size());
   ParallelFor(chosen.size(), [&](size_t i) {
-    const Posture& posture = chosen[i]->physics().posture;
+    const Posture& posture = PhysicsOf(*chosen[i]).posture;
     const PhysicsContext context = ContextOf(*chosen[i]);
     Anatomy& anatomy = *all[i].anatomy;
     Wetness wetness = std::exchange(all[i].course, {}).End(anatomy);
-    Rods rods = posture.Begin(anatomy, wetness, context, chosen[i]->grower().particles());
+    const auto* supple = chosen[i]->grower().As<Supple>();
+    Rods rods =
+        posture.Begin(anatomy, wetness, context,
+                      supple != nullptr ? supple->particles() : std::span<const Particle>());
     sways[i] = std::make_unique<Sway>(
         Sway{std::move(anatomy), std::move(wetness), std::move(rods), context.in_motion});
     if (posture.Resumes(context)) return;
@@ -82,12 +87,12 @@ std::vector<std::unique_ptr<Sway>> WorldState::BeginSways(Batch chosen, int64_t 
 void WorldState::Pose(Batch chosen, int64_t at_hour) const {
   std::vector<Plant*> bending(chosen.size());
   ParallelFor(chosen.size(), [&](size_t i) {
-    if (chosen[i]->Unpose(at_hour, ContextOf(*chosen[i]))) bending[i] = chosen[i];
+    if (Unpose(*chosen[i], at_hour, ContextOf(*chosen[i]))) bending[i] = chosen[i];
   });
   std::erase(bending, nullptr);
   InBatches(bending, SolvesOnDevice(), [&](Batch batch) {
     const std::vector<std::unique_ptr<Sway>> sways = BeginSways(batch, at_hour);
-    ParallelFor(batch.size(), [&](size_t i) { batch[i]->EndSway(*sways[i]); });
+    ParallelFor(batch.size(), [&](size_t i) { EndSway(*batch[i], *sways[i]); });
   });
 }
 

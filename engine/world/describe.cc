@@ -38,7 +38,7 @@ v1::Measures MeasurePlants(std::span<const std::shared_ptr<const Plant>> plants)
 void DescribeShoots(const Plant& plant, v1::PlantDetail& detail) {
   const PlantGraph& graph = plant.graph();
   for (size_t row = 0; row < graph.shoots.size(); ++row) {
-    if (plant.has_roots() && graph.shoots.id[row] >= rhizomorph::kFirstRootId) break;
+    if (plant.roots && graph.shoots.id[row] >= rhizomorph::kFirstRootId) break;
     v1::ShootDetail& shoot = *detail.add_shoots();
     shoot.set_id(graph.shoots.id[row]);
     shoot.set_order(graph.shoots.order[row]);
@@ -91,7 +91,7 @@ void DescribeParts(const Plant& plant, v1::PlantDetail& detail) {
 }
 
 v1::Stage StageOf(const Plant& plant, const v1::Measures& measures, double development) {
-  if (plant.vitals().dead != 0) return v1::STAGE_DEAD;
+  if (plant.vitals.dead != 0) return v1::STAGE_DEAD;
   if (plant.grower().IsDormant(development)) return v1::STAGE_DORMANT;
   if (measures.fruit() > 0) return v1::STAGE_FRUITING;
   return measures.flowers() > 0 ? v1::STAGE_FLOWERING : v1::STAGE_VEGETATIVE;
@@ -111,8 +111,8 @@ absl::StatusOr<v1::PlantDetail> World::Describe(uint32_t plant_id) const {
   SetVector(plant.graph().origin, detail.mutable_position());
   detail.set_age_days(plant.AgeAt(state_->hour()));
   *detail.mutable_measures() = MeasurePlants(std::span(state_->plants).subspan(index, 1));
-  detail.set_development_days(plant.DevelopmentAt(state_->hour()));
-  detail.set_vigour(plant.vitals().dead != 0 ? 0 : plant.Vigour());
+  detail.set_development_days(plant.clock.At(state_->hour()));
+  detail.set_vigour(plant.vitals.dead != 0 ? 0 : plant.vitals.Vigour());
   detail.set_stage(StageOf(plant, detail.measures(), detail.development_days()));
   DescribeShoots(plant, detail);
   DescribeParts(plant, detail);

@@ -3,7 +3,7 @@
 #include "engine/environment/shapes.h"
 #include "engine/formats/weather_table.h"
 #include "engine/species/root_presets.h"
-#include "engine/world/world_state.h"
+#include "engine/world/step/stages.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/validate.h"
 
@@ -25,7 +25,7 @@ void FitToPlants(std::span<const std::shared_ptr<const Plant>> plants, v1::Soil&
   float depth = 1.25F * reach;
   for (const auto& plant : plants) {
     const Nodes& nodes = plant->graph().nodes;
-    for (size_t row = 0; plant->has_roots() && row < nodes.size(); ++row) {
+    for (size_t row = 0; plant->roots && row < nodes.size(); ++row) {
       bounds.Add(nodes.tip(row));
       depth = Max(depth, 0.5F * reach - nodes.tip(row).z);
     }
@@ -76,21 +76,20 @@ absl::Status WorldState::SetWeather(v1::Weather settings) {
 }
 
 absl::Status WorldState::FitIn(size_t first_plant) {
-  const auto needs_soil = [](const auto& plant) {
-    return plant->has_roots() || plant->grower().Signals().has_value();
+  const auto needs_soil = [](const std::shared_ptr<const Plant>& plant) {
+    return plant->roots || plant->grower().As<RootBalancer>() != nullptr;
   };
   if (soil == nullptr && std::any_of(plants.begin() + first_plant, plants.end(), needs_soil))
     return AddSoil({});
   size_t rootless = 0;
   for (size_t i = first_plant; i < plants.size(); ++i) {
     auto plant = std::make_shared<Plant>(*plants[i]);
-    plant->FollowWeather(hour(), weather.Over(hour(), 1));
+    SetPace(*this, hour(), *plant);
     const std::optional<size_t> cell =
         soil == nullptr ? std::nullopt
                         : soil->grid().CellAt(plant->graph().origin - UnitZ() * 1e-3F);
     if (cell && soil->grid().IsOpen(*cell)) {
-      if (!plant->has_roots())
-        plant->TakeRoot(hour(), rhizomorph::RootSystem(RootRandom(plant->id())));
+      if (!plant->roots) plant->TakeRoot(hour(), rhizomorph::RootSystem(RootRandom(plant->id())));
     } else if (needs_soil(plant)) {
       return absl::InvalidArgumentError(
           absl::StrCat("plant ", plant->id(), " needs soil, but stands outside it or on rock"));

@@ -3,7 +3,7 @@
 #include "engine/physics/air.h"
 #include "engine/physics/particles.h"
 #include "engine/physics/rod_batch.h"
-#include "engine/world/plant_physics.h"
+#include "engine/world/sway.h"
 #include "engine/world/world_state.h"
 
 namespace sapwood {
@@ -26,8 +26,8 @@ class Mover {
                 [&](size_t i) { plants_[i] = std::make_shared<Plant>(*world.plants[i]); });
     std::vector<Vine> vines;
     for (const auto& plant : plants_) {
-      if (plant->is_climber()) {
-        vines.push_back(plant->AsVine(world.hour(), world.GroundOf(*plant)));
+      if (IsSupple(*plant)) {
+        vines.push_back(AsVine(*plant, world.hour(), world.GroundOf(*plant)));
         climbers_.push_back(plant.get());
       } else if (plant->graph().nodes.size() > 0) {
         swaying_.push_back(plant.get());
@@ -60,10 +60,10 @@ class Mover {
     const std::vector<std::vector<int32_t>> gone = particles_->Finish();
     ParallelFor(climbers_.size(), [&](size_t i) {
       if (!gone[i].empty()) climbers_[i]->Cut(world_.hour(), gone[i], {});
-      climbers_[i]->ShowWater(world_.hour(), /*set_turgor=*/false);
+      ShowWater(*climbers_[i], world_.hour(), /*set_turgor=*/false);
     });
     if (batch_) batch_->Fetch();
-    ParallelFor(swaying_.size(), [&](size_t i) { swaying_[i]->EndSway(*sways_[i]); });
+    ParallelFor(swaying_.size(), [&](size_t i) { EndSway(*swaying_[i], *sways_[i]); });
     world_.plants.assign(plants_.begin(), plants_.end());
     world_.air = std::make_shared<const std::vector<AirParticle>>(std::move(air_particles_));
   }

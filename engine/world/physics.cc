@@ -4,7 +4,7 @@
 #include "engine/environment/shapes.h"
 #include "engine/physics/air.h"
 #include "engine/physics/particles.h"
-#include "engine/world/plant_physics.h"
+#include "engine/world/sway.h"
 #include "engine/world/world_state.h"
 #include "proto/schema/validate.h"
 
@@ -14,9 +14,10 @@ void WorldState::SetPhysics(v1::Physics settings) {
   FillPresets(settings);
   for (size_t i = 0; !physics && i < plants.size(); ++i) HoldFruit(i);
   for (size_t i = 0; in_motion() && !settings.motion() && i < plants.size(); ++i) {
-    if (!plants[i]->is_climber()) continue;
+    if (!IsSupple(*plants[i])) continue;
     auto plant = std::make_shared<Plant>(*plants[i]);
-    plant->Cut(hour(), SetInPlace(plant->grown_graph(), plant->grower().mutable_particles()), {});
+    plant->Cut(hour(), SetInPlace(plant->grown, plant->grower().As<Supple>()->mutable_particles()),
+               {});
     plants[i] = std::move(plant);
   }
   physics = std::move(settings);
@@ -24,7 +25,7 @@ void WorldState::SetPhysics(v1::Physics settings) {
 
 void WorldState::HoldFruit(size_t index) {
   auto plant = std::make_shared<Plant>(*plants[index]);
-  plant->ChangePhysics().posture.HoldFruit(plant->Dissect(hour()));
+  ChangePhysics(*plant).posture.HoldFruit(Dissect(*plant, hour()));
   plants[index] = std::move(plant);
 }
 
@@ -64,7 +65,7 @@ PhysicsContext WorldState::ContextOf(const Plant& plant) const {
 void WorldState::PoseChanged(const WorldState* before) {
   std::vector<Plant*> changed(plants.size());
   ParallelFor(plants.size(), [&](size_t i) {
-    if (!physics && !plants[i]->has_physics()) return;
+    if (!physics && !plants[i]->physics) return;
     if (before != nullptr) {
       const absl::StatusOr<size_t> same = before->FindPlant(plants[i]->id());
       if (same.ok() && before->plants[*same] == plants[i]) return;
@@ -78,7 +79,8 @@ void WorldState::PoseChanged(const WorldState* before) {
 }
 
 bool World::water_withheld() const {
-  return std::ranges::any_of(state_->plants, &Plant::IsWaterWithheld);
+  return std::ranges::any_of(state_->plants,
+                             [](const auto& plant) { return IsWaterWithheld(*plant); });
 }
 const v1::Wind* World::wind() const { return state_->wind ? &*state_->wind : nullptr; }
 const v1::Sunlight& World::sun() const { return state_->sun; }

@@ -1,36 +1,57 @@
 #include "engine/world/plant.h"
 
 #include "engine/plant/graph_storage.h"
+#include "engine/world/plant_physics.h"
 
 namespace sapwood {
 
 using rhizomorph::RootSystem;
 
-Plant::Plant(uint32_t id, SharedSpecies species, Start start, PlantGraph graph,
+namespace {
+
+constexpr float kVigourInDarkness = 0.2F;
+
+// The two share a table in the store.
+struct StoredVitals : PlantClock, Vitals {
+  template <typename Visit>
+  static void Fields(Visit visit) {
+    PlantClock::Fields(visit);
+    Vitals::Fields(visit);
+  }
+};
+
+}  // namespace
+
+float Vitals::Vigour() const {
+  return Clamp(soil_vigour * (1 - (1 - kVigourInDarkness) * shade), 0.01F, 1);
+}
+
+Plant::Plant(uint32_t id, SharedSpecies species, Start joined, PlantGraph graph,
              std::unique_ptr<Grower> grower)
-    : id_(id),
+    : start(joined),
+      clock{.paced_since = joined.hour, .development = joined.age_days},
+      vitals{.rooted_to = joined.age_days},
+      grown(std::move(graph)),
+      id_(id),
       species_(std::move(species)),
-      start_(start),
-      vitals_{
-          .paced_since = start.hour, .development = start.age_days, .rooted_to = start.age_days},
-      graph_(std::move(graph)),
       grower_(std::move(grower)) {}
 
 Plant::Plant(const Plant& other)
-    : id_(other.id_),
+    : start(other.start),
+      clock(other.clock),
+      vitals(other.vitals),
+      grown(other.grown),
+      roots(other.roots),
+      physics(other.physics),
+      posed(other.posed),
+      id_(other.id_),
       species_(other.species_),
-      start_(other.start_),
-      vitals_(other.vitals_),
-      graph_(other.graph_),
-      grower_(other.grower_->Clone()),
-      roots_(other.roots_),
-      physics_(other.physics_),
-      posed_(other.posed_) {}
+      grower_(other.grower_->Clone()) {}
 
 absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies species,
                                                    const PlantBlob& blob, int64_t hour) {
   const Start start{blob.start_hour(), blob.start_age_days(), blob.from_file()};
-  std::vector<Vitals> vitals;
+  std::vector<StoredVitals> vitals;
   RETURN_IF_ERROR(LoadRecords("vitals", blob, vitals));
   const auto is_age = [](double days) { return days >= 0 && days < 1e8; };
   if (vitals.size() != 1 || start.hour < 0 || start.hour > vitals[0].paced_since ||
@@ -41,104 +62,98 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies sp
   ASSIGN_OR_RETURN(PlantGraph graph, LoadGraph(blob, species->proto().organs_size(),
                                                species->proto().stem_styles_size()));
   auto plant = std::make_shared<Plant>(id, std::move(species), start, std::move(graph), nullptr);
-  plant->vitals_ = vitals[0];
+  plant->clock = vitals[0];
+  plant->vitals = vitals[0];
   ASSIGN_OR_RETURN(plant->grower_,
-                   plant->species_->model->Load(blob, plant->DevelopmentAt(hour), plant->graph_));
-  ASSIGN_OR_RETURN(plant->roots_, RootSystem::Load(blob));
-  if (plant->roots_ &&
+                   plant->species_->model->Load(blob, plant->clock.At(hour), plant->grown));
+  ASSIGN_OR_RETURN(plant->roots, RootSystem::Load(blob));
+  if (plant->roots &&
       std::max(blob.next_part_id(), blob.next_shoot_id()) > rhizomorph::kFirstRootId)
     return Damaged("a plant's ids");
   plant->AttachRoots();
-  RETURN_IF_ERROR(plant->LoadPhysics(blob, hour));
+  RETURN_IF_ERROR(LoadPhysics(blob, hour, *plant));
   return plant;
 }
 
 void Plant::Save(PlantBlob& blob) const {
-  blob.set_start_hour(start_.hour);
-  blob.set_start_age_days(start_.age_days);
-  blob.set_from_file(start_.from_file);
-  SaveRecords("vitals", std::vector{vitals_}, blob);
-  if (roots_) {
+  blob.set_start_hour(start.hour);
+  blob.set_start_age_days(start.age_days);
+  blob.set_from_file(start.from_file);
+  SaveRecords("vitals", std::vector{StoredVitals{clock, vitals}}, blob);
+  if (roots) {
     SaveGraph(ShootGraph(), blob);
-    roots_->Save(blob);
+    roots->Save(blob);
   } else {
-    SaveGraph(graph_, blob);
+    SaveGraph(grown, blob);
   }
   grower_->Save(blob);
-  SavePhysics(blob);
+  SavePhysics(*this, blob);
 }
 
 PlantGraph Plant::ShootGraph() const {
-  PlantGraph graph = graph_;
-  if (roots_) RootSystem::Detach(graph);
+  PlantGraph graph = grown;
+  if (roots) RootSystem::Detach(graph);
   return graph;
 }
 
 size_t Plant::ByteSize() const {
-  size_t bytes = sizeof(*this) + grower_->ByteSize() + PhysicsBytes() +
-                 (roots_ ? roots_->system().segments.capacity() * sizeof(rhizomorph::Segment) : 0);
+  size_t bytes = sizeof(*this) + grower_->ByteSize() + PhysicsBytes(*this) +
+                 (roots ? roots->system().segments.capacity() * sizeof(rhizomorph::Segment) : 0);
   const auto add = [&](std::string_view, const auto& column) {
-    bytes += column.capacity() * sizeof(column[0]) * (posed_ ? 2 : 1);
+    bytes += column.capacity() * sizeof(column[0]) * (posed ? 2 : 1);
   };
-  Nodes::Columns(graph_.nodes, add);
-  Organs::Columns(graph_.organs, add);
+  Nodes::Columns(grown.nodes, add);
+  Organs::Columns(grown.organs, add);
   return bytes;
 }
 
-int64_t Plant::HourOfDevelopment(double days) const {
-  const double hours = (days - vitals_.development) * kHoursPerDay / vitals_.pace;
-  if (vitals_.pace == 0 || hours > 1e12) return std::numeric_limits<int64_t>::max();
-  int64_t hour = vitals_.paced_since + static_cast<int64_t>(std::max(hours - 1, 0.0));
-  while (DevelopmentAt(hour) < days) ++hour;
-  return hour;
-}
-
 void Plant::Unsettle() {
-  posed_ = nullptr;
-  if (roots_) RootSystem::Detach(graph_);
+  posed = nullptr;
+  if (roots) RootSystem::Detach(grown);
 }
 
 void Plant::Settle(int64_t hour) {
-  grower_->Settle(DevelopmentAt(hour), graph_);
-  for (size_t row = 0; vitals_.dead != 0 && row < graph_.organs.size(); ++row) {
-    if (graph_.organs.kind[row] == PartKind::kLeaf) graph_.organs.maturity[row] = 2;
+  SettleShoots(hour);
+  for (size_t row = 0; vitals.dead != 0 && row < grown.organs.size(); ++row) {
+    if (grown.organs.kind[row] == PartKind::kLeaf) grown.organs.maturity[row] = 2;
   }
   AttachRoots();
 }
 
 void Plant::AttachRoots() {
-  if (roots_) roots_->Attach(species_->proto().roots(), species_->root_style, graph_);
+  if (roots) roots->Attach(species_->proto().roots(), species_->root_style, grown);
 }
 
-absl::Status Plant::Grow(int64_t hour, Surroundings around) {
-  around.vigour = Vigour();
-  return grower_->Advance(DevelopmentAt(hour), graph_, around);
+void Plant::Die(int64_t hour) {
+  vitals.dead = 1;
+  clock.SetPace(hour, 0);
 }
 
-absl::Status Plant::TakeLight(int64_t hour, const LightField& field, size_t index,
-                              Surroundings around) {
-  if (const std::optional<Vec3> probe = grower_->ShadeProbe(graph_))
-    vitals_.shade = 1 - field.OpenSky(index, *probe);
-  around.vigour = Vigour();
-  return grower_->TakeLight(field, index, DevelopmentAt(hour), graph_, around);
+void Plant::TakeRoot(int64_t hour, rhizomorph::RootSystem system) {
+  float length = 0;
+  for (const rhizomorph::Segment& segment : system.system().segments) length += segment.length;
+  vitals.greatest_leaf_area = 3 * length / species_->proto().roots().length_per_leaf_area();
+  vitals.rooted_to = clock.At(hour);
+  roots = std::move(system);
+  AttachRoots();
 }
 
 Removed Plant::Cut(int64_t hour, std::span<const int32_t> node_rows,
                    std::span<const int32_t> organ_rows) {
-  const Nodes& nodes = graph_.nodes;
+  const Nodes& nodes = grown.nodes;
   std::vector<PartId> stumps;
   for (const int32_t row : node_rows) {
     if (nodes.kind[row] == PartKind::kStem && nodes.parent[row] != kNoRow)
       stumps.push_back(nodes.id[nodes.parent[row]]);
   }
-  Removed removed{static_cast<uint32_t>(nodes.size()), static_cast<uint32_t>(graph_.organs.size())};
-  graph_.Remove(node_rows, organ_rows);
+  Removed removed{static_cast<uint32_t>(nodes.size()), static_cast<uint32_t>(grown.organs.size())};
+  grown.Remove(node_rows, organ_rows);
   removed.nodes -= nodes.size();
-  removed.organs -= graph_.organs.size();
-  std::erase_if(stumps, [this](PartId id) { return graph_.FindNode(id) == kNoRow; });
-  if (roots_) roots_->FollowCut(species_->proto().roots(), graph_);
+  removed.organs -= grown.organs.size();
+  std::erase_if(stumps, [this](PartId id) { return grown.FindNode(id) == kNoRow; });
+  if (roots) roots->FollowCut(species_->proto().roots(), grown);
   Unsettle();
-  grower_->AfterCut(DevelopmentAt(hour), graph_, stumps);
+  grower_->AfterCut(clock.At(hour), grown, stumps);
   Settle(hour);
   return removed;
 }
@@ -150,7 +165,7 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::WithSpecies(SharedSpecies species,
   Save(blob);
   ASSIGN_OR_RETURN(std::shared_ptr<Plant> plant, Load(id_, std::move(species), blob, hour));
   plant->Unsettle();
-  plant->grower_->AfterChange(DevelopmentAt(hour), plant->graph_);
+  plant->grower_->AfterChange(clock.At(hour), plant->grown);
   plant->Settle(hour);
   return plant;
 }

@@ -3,111 +3,117 @@
 
 #include "engine/physics/particles.h"
 #include "engine/plant/graph_storage.h"
-#include "engine/world/plant.h"
+#include "engine/world/sway.h"
 
 namespace sapwood {
 
-Anatomy Plant::Dissect(int64_t hour) const {
-  const std::vector<PartId>& ids = graph_.nodes.id;
+Anatomy Dissect(const Plant& plant, int64_t hour) {
+  const std::vector<PartId>& ids = plant.grown.nodes.id;
   const size_t segments =
-      roots_ ? std::ranges::lower_bound(ids, rhizomorph::kFirstRootId) - ids.begin() : ids.size();
-  return {graph_, segments, species_->proto(), species_->compiled->organ_sizes,
-          DevelopmentAt(hour)};
+      plant.roots ? std::ranges::lower_bound(ids, rhizomorph::kFirstRootId) - ids.begin()
+                  : ids.size();
+  return {plant.grown, segments, plant.species()->proto(), plant.species()->compiled->organ_sizes,
+          plant.clock.At(hour)};
 }
 
-const PlantPhysics& Plant::physics() const {
+const PlantPhysics& PhysicsOf(const Plant& plant) {
   static const PlantPhysics untouched;
-  return physics_ ? *physics_ : untouched;
+  return plant.physics ? *plant.physics : untouched;
 }
 
-PlantPhysics& Plant::ChangePhysics() {
-  auto copy =
-      physics_ ? std::make_shared<PlantPhysics>(*physics_) : std::make_shared<PlantPhysics>();
-  physics_ = copy;
+PlantPhysics& ChangePhysics(Plant& plant) {
+  auto copy = plant.physics ? std::make_shared<PlantPhysics>(*plant.physics)
+                            : std::make_shared<PlantPhysics>();
+  plant.physics = copy;
   return *copy;
 }
 
-bool Plant::IsWaterChanging() const { return physics_ && physics_->hydration.IsChanging(); }
-bool Plant::IsWaterWithheld() const { return physics_ && physics_->hydration.withheld(); }
-
-void Plant::TurnWater(const Anatomy& anatomy, const WaterCourse& course, int64_t hour) {
-  if (!ChangePhysics().hydration.Turn(anatomy, course, hour)) Die(hour);
+bool IsWaterChanging(const Plant& plant) {
+  return plant.physics && plant.physics->hydration.IsChanging();
+}
+bool IsWaterWithheld(const Plant& plant) {
+  return plant.physics && plant.physics->hydration.withheld();
 }
 
-void Plant::SupplyWater(int64_t hour, float supply, bool gradually) {
-  const float before = physics_ ? physics_->hydration.supply() : 1;
+void TurnWater(Plant& plant, const Anatomy& anatomy, const WaterCourse& course, int64_t hour) {
+  if (!ChangePhysics(plant).hydration.Turn(anatomy, course, hour)) plant.Die(hour);
+}
+
+void SupplyWater(Plant& plant, int64_t hour, float supply, bool gradually) {
+  const float before = plant.physics ? plant.physics->hydration.supply() : 1;
   if (supply == before) return;
-  Hydration& hydration = ChangePhysics().hydration;
+  Hydration& hydration = ChangePhysics(plant).hydration;
   if (gradually || hydration.IsChanging()) {
-    SettleShoots(hour);
-    hydration.Mark(Dissect(hour), hour);
+    plant.SettleShoots(hour);
+    hydration.Mark(Dissect(plant, hour), hour);
   }
   hydration.SetSupply(supply);
 }
 
-bool Plant::Unpose(int64_t hour, const PhysicsContext& context) {
-  posed_ = nullptr;
-  if (graph_.nodes.size() == 0) return false;
-  if (context.in_motion && is_climber()) {
-    ShowWater(hour, /*set_turgor=*/true);
+bool Unpose(Plant& plant, int64_t hour, const PhysicsContext& context) {
+  plant.posed = nullptr;
+  if (plant.grown.nodes.size() == 0) return false;
+  if (context.in_motion && IsSupple(plant)) {
+    ShowWater(plant, hour, /*set_turgor=*/true);
     return false;
   }
-  return context.on || !physics().hydration.IsUntroubled();
+  return context.on || !PhysicsOf(plant).hydration.IsUntroubled();
 }
 
-void Plant::EndSway(Sway& sway) {
-  PlantPhysics& physics = ChangePhysics();
+void EndSway(Plant& plant, Sway& sway) {
+  PlantPhysics& physics = ChangePhysics(plant);
   physics.posture.End(sway.anatomy, sway.rods, sway.in_motion);
   sway.rods.KeepClear();
   PlantGraph posed = PosedGraph(sway.anatomy, sway.wetness, sway.rods.pose(), sway.rods.loads());
   std::fill(posed.nodes.water.begin() + sway.anatomy.segments, posed.nodes.water.end(),
             physics.hydration.supply());
-  posed_ = std::make_shared<const PlantGraph>(std::move(posed));
+  plant.posed = std::make_shared<const PlantGraph>(std::move(posed));
 }
 
-Vine Plant::AsVine(int64_t hour, float ground) {
-  Vine vine{graph_,
-            grower_->mutable_particles(),
-            species_->proto().climber_model(),
-            species_->compiled->organ_sizes,
-            static_cast<float>(DevelopmentAt(hour)),
+Vine AsVine(Plant& plant, int64_t hour, float ground) {
+  Vine vine{plant.grown,
+            plant.grower().As<Supple>()->mutable_particles(),
+            plant.species()->proto().climber_model(),
+            plant.species()->compiled->organ_sizes,
+            static_cast<float>(plant.clock.At(hour)),
             ground};
-  if (physics_) physics_->posture.AddHolds(vine);
+  if (plant.physics) plant.physics->posture.AddHolds(vine);
   return vine;
 }
 
-void Plant::ShowWater(int64_t hour, bool set_turgor) {
-  posed_ = nullptr;
-  const std::span<Particle> particles = grower_->mutable_particles();
-  if (!physics_ || physics_->hydration.IsUntroubled()) {
+void ShowWater(Plant& plant, int64_t hour, bool set_turgor) {
+  plant.posed = nullptr;
+  const std::span<Particle> particles = plant.grower().As<Supple>()->mutable_particles();
+  if (!plant.physics || plant.physics->hydration.IsUntroubled()) {
     for (size_t row = 0; set_turgor && row < particles.size(); ++row) particles[row].turgor = 1;
     return;
   }
-  const Anatomy anatomy = Dissect(hour);
-  const Wetness wetness = physics_->hydration.At(anatomy, hour);
+  const Anatomy anatomy = Dissect(plant, hour);
+  const Wetness wetness = plant.physics->hydration.At(anatomy, hour);
   for (size_t row = 0; set_turgor && row < particles.size(); ++row)
     particles[row].turgor = Min(1, anatomy.TissueOf(row).Stiffness(wetness.fullness[row]));
-  posed_ = std::make_shared<const PlantGraph>(WetGraph(anatomy, wetness));
+  plant.posed = std::make_shared<const PlantGraph>(WetGraph(anatomy, wetness));
 }
 
-void Plant::SavePhysics(PlantBlob& blob) const {
-  if (physics_) {
-    physics_->hydration.Save(blob);
-    physics_->posture.Save(blob);
+void SavePhysics(const Plant& plant, PlantBlob& blob) {
+  if (plant.physics) {
+    plant.physics->hydration.Save(blob);
+    plant.physics->posture.Save(blob);
   }
-  if (posed_) SavePose(*posed_, blob);
+  if (plant.posed) SavePose(*plant.posed, blob);
 }
 
-absl::Status Plant::LoadPhysics(const PlantBlob& blob, int64_t hour) {
-  PlantPhysics& physics = ChangePhysics();
+absl::Status LoadPhysics(const PlantBlob& blob, int64_t hour, Plant& plant) {
+  PlantPhysics& physics = ChangePhysics(plant);
   RETURN_IF_ERROR(physics.hydration.Load(blob, hour));
   RETURN_IF_ERROR(physics.posture.Load(blob));
-  ASSIGN_OR_RETURN(posed_, LoadPose(blob, graph_));
+  ASSIGN_OR_RETURN(plant.posed, LoadPose(blob, plant.grown));
   return absl::OkStatus();
 }
 
-size_t Plant::PhysicsBytes() const {
-  return physics_ ? physics_->hydration.ByteSize() + physics_->posture.ByteSize() : 0;
+size_t PhysicsBytes(const Plant& plant) {
+  return plant.physics ? plant.physics->hydration.ByteSize() + plant.physics->posture.ByteSize()
+                       : 0;
 }
 
 }  // namespace sapwood

@@ -1,22 +1,41 @@
-// Apart from plant.h, so that only the files that bend plants read Eigen.
+// What is done to a plant's water and pose.
 #pragma once
 
-#include "engine/physics/hydration.h"
-#include "engine/physics/posture.h"
+#include "engine/world/plant.h"
 
 namespace sapwood {
 
-struct PlantPhysics {
-  Hydration hydration;
-  Posture posture;
-};
+struct Anatomy;
+struct PhysicsContext;
+struct Sway;
+struct Vine;
+struct WaterCourse;
 
-// A plant's rods, while they are being moved.
-struct Sway {
-  Anatomy anatomy;
-  Wetness wetness;
-  Rods rods;
-  bool in_motion;
-};
+const PlantPhysics& PhysicsOf(const Plant& plant);
+// Gives the plant a copy of its own.
+PlantPhysics& ChangePhysics(Plant& plant);
+// Valid while the plant is unchanged.
+Anatomy Dissect(const Plant& plant, int64_t hour);
+
+bool IsWaterChanging(const Plant& plant);
+bool IsWaterWithheld(const Plant& plant);
+// At each sunrise and sunset while its water is changing.
+void TurnWater(Plant& plant, const Anatomy& anatomy, const WaterCourse& course, int64_t hour);
+// Unless `gradually`, the plant's water follows at once.
+void SupplyWater(Plant& plant, int64_t hour, float supply, bool gradually);
+
+// Drops its pose. Returns whether it needs rods for a new one.
+bool Unpose(Plant& plant, int64_t hour, const PhysicsContext& context);
+void EndSway(Plant& plant, Sway& sway);
+
+// In motion, a supple plant is particles and any other rods.
+inline bool IsSupple(const Plant& plant) { return plant.grower().As<Supple>() != nullptr; }
+// These two take a supple plant. The vine borrows it.
+Vine AsVine(Plant& plant, int64_t hour, float ground);
+void ShowWater(Plant& plant, int64_t hour, bool set_turgor);
+
+void SavePhysics(const Plant& plant, storage::v1::PlantBlob& blob);
+absl::Status LoadPhysics(const storage::v1::PlantBlob& blob, int64_t hour, Plant& plant);
+size_t PhysicsBytes(const Plant& plant);
 
 }  // namespace sapwood

@@ -45,7 +45,7 @@ const std::vector<std::shared_ptr<const Plant>>& World::plants() const { return 
 double World::mature_age_days() const {
   double age = 0;
   for (const auto& plant : state_->plants) {
-    if (!plant->from_file()) age = std::max(age, plant->species()->proto().mature_age_days());
+    if (!plant->start.from_file) age = std::max(age, plant->species()->proto().mature_age_days());
   }
   return age;
 }
@@ -58,7 +58,7 @@ SceneView World::View() const {
   }
   for (const auto& plant : state_->plants) {
     view.plants.push_back({plant->id(), plant->species()->compiled->proto, &plant->graph(),
-                           static_cast<float>(plant->DevelopmentAt(state_->hour()))});
+                           static_cast<float>(plant->clock.At(state_->hour()))});
     for (const ObstacleView& part : plant->species()->trellis) {
       auto mesh = std::make_shared<TriangleMesh>(*part.mesh);
       for (Vec3& vertex : mesh->vertices) vertex += plant->graph().origin;
@@ -80,7 +80,7 @@ absl::StatusOr<std::string> World::ToPlantXml(const std::vector<uint32_t>& plant
           "plant XML holds only plants of the phytomer model, and plant ", id, " is not one"));
     }
     list.push_back(
-        {grower, &graphs.emplace_back(plant.ShootGraph()), plant.DevelopmentAt(state_->hour())});
+        {grower, &graphs.emplace_back(plant.ShootGraph()), plant.clock.At(state_->hour())});
   }
   return phytomer::WritePlantXml(list);
 }

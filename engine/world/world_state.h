@@ -6,7 +6,7 @@
 #include "engine/environment/attractor.h"
 #include "engine/environment/obstacles.h"
 #include "engine/physics/air_kernels.h"
-#include "engine/world/plant.h"
+#include "engine/world/plant_physics.h"
 #include "engine/world/world.h"
 #include "sapwood/v1/scene.pb.h"
 

@@ -9,7 +9,7 @@ namespace sapwood::climber {
 absl::StatusOr<std::shared_ptr<const GrowthModel>> CreateModel(
     std::shared_ptr<const CompiledSpecies> species);
 
-class ClimberGrower : public Grower {
+class ClimberGrower : public Grower, public LightSeeker, public Supple, public Guidable {
  public:
   ClimberGrower(std::shared_ptr<const Rules> rules, State state)
       : rules_(std::move(rules)), state_(std::move(state)) {}
@@ -35,10 +35,9 @@ class ClimberGrower : public Grower {
   std::span<const Particle> particles() const override { return state_.particles; }
   std::span<Particle> mutable_particles() override { return state_.particles; }
 
-  // `row` is any node; the branch starts on the stem that bears it.
-  absl::Status StartBranch(const PlantGraph& graph, int32_t row, std::optional<Vec3> direction);
-  // Starts a shoot for each attracting dab that has a stem nearby but no tip.
-  void AnswerPaint(const PlantGraph& graph, std::span<const Dab> dabs);
+  absl::Status StartBranch(const PlantGraph& graph, int32_t row,
+                           std::optional<Vec3> direction) override;
+  void AnswerPaint(const PlantGraph& graph, std::span<const Dab> dabs) override;
 
  private:
   void Resize(double age, PlantGraph& graph);

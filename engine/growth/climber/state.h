@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "engine/growth/grower.h"
+#include "engine/growth/abilities.h"
 #include "engine/plant/particle.h"
 #include "engine/species/compiled_species.h"
 

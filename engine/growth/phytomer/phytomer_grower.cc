@@ -102,7 +102,7 @@ std::vector<ShadeSource> PhytomerGrower::CastShade(double /*age*/,
   return sources;
 }
 
-std::optional<Vec3> PhytomerGrower::ShadeProbe(const PlantGraph& graph) const {
+Vec3 PhytomerGrower::ShadeProbe(const PlantGraph& graph) const {
   Vec3 top = graph.origin + UnitZ() * 0.01F;
   for (const Phytomer& phytomer : memory_.state.phytomers) {
     if (phytomer.end.z > top.z) top = phytomer.end;

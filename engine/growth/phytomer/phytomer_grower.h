@@ -1,12 +1,12 @@
 // The phytomer model as a Grower.
 #pragma once
 
-#include "engine/growth/grower.h"
+#include "engine/growth/abilities.h"
 #include "engine/growth/phytomer/growth.h"
 
 namespace sapwood::phytomer {
 
-class PhytomerGrower : public Grower {
+class PhytomerGrower : public Grower, public Avoidable, public ShadeProber, public Buildable {
  public:
   PhytomerGrower(std::shared_ptr<const Rules> rules, State state);
 
@@ -24,7 +24,7 @@ class PhytomerGrower : public Grower {
   std::string ShootTypeName(int type) const override { return rules_->types[type].proto->name(); }
   void AddFoliage(PartId first, Foliage& foliage) const override;
   std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const override;
-  std::optional<Vec3> ShadeProbe(const PlantGraph& graph) const override;
+  Vec3 ShadeProbe(const PlantGraph& graph) const override;
   uint64_t foliage_epoch() const override { return memory_.foliage_epoch; }
 
   absl::StatusOr<ShootId> AddShoot(const v1::AddShoot& edit, double age, PlantGraph& graph,

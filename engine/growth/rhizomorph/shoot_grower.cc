@@ -30,7 +30,7 @@ struct Header {
   }
 };
 
-class ShootGrower : public Grower {
+class ShootGrower : public Grower, public LightSeeker, public RootBalancer {
  public:
   ShootGrower(std::shared_ptr<const ShootModel::Rules> rules, Header header, System system)
       : rules_(std::move(rules)), header_(header), system_(std::move(system)) {}
@@ -85,7 +85,7 @@ class ShootGrower : public Grower {
     return sources;
   }
 
-  std::optional<ShootSignals> Signals() const override {
+  ShootSignals Signals() const override {
     const std::vector<float> fluxes = Fluxes();
     return ShootSignals{
         static_cast<float>(std::accumulate(fluxes.begin(), fluxes.end(), 0.0)),

@@ -1,7 +1,7 @@
 // The shoot of the Rhizomorph model as a Grower. Its vigour comes from the balance with its roots.
 #pragma once
 
-#include "engine/growth/grower.h"
+#include "engine/growth/abilities.h"
 #include "engine/growth/rhizomorph/system.h"
 #include "engine/species/compiled_species.h"
 

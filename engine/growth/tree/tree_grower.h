@@ -1,7 +1,7 @@
 // The tree model as a Grower.
 #pragma once
 
-#include "engine/growth/grower.h"
+#include "engine/growth/abilities.h"
 #include "engine/growth/tree/cycle.h"
 
 namespace sapwood::tree {
@@ -17,7 +17,7 @@ struct Rules {
 // Brings the graph's stems and leaves up to the state, at this age.
 void Publish(const Rules& rules, const State& state, double age, PlantGraph& graph);
 
-class TreeGrower : public Grower {
+class TreeGrower : public Grower, public LightSeeker {
  public:
   TreeGrower(std::shared_ptr<const Rules> rules, State state)
       : rules_(std::move(rules)), state_(std::move(state)) {}

@@ -2,9 +2,10 @@
 #include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
 #include "engine/plant/selection.h"
-#include "engine/world/guiding_edits.h"
-#include "engine/world/physics_edits.h"
+#include "engine/world/edits/guiding_edits.h"
+#include "engine/world/edits/physics_edits.h"
 #include "engine/world/planting.h"
+#include "engine/world/step/stages.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/validate.h"
 #include "sapwood/v1/edit.pb.h"
@@ -191,16 +192,18 @@ class Editor {
     ASSIGN_OR_RETURN(const size_t index, world_.FindPlant(plant_id));
     PartBudget budget = world_.Budget();
     Plant& plant = Own(index);
+    auto* grower = plant.grower().As<Buildable>();
+    if (grower == nullptr) return NotByHand();
     plant.Unsettle();
-    RETURN_IF_ERROR(build(plant.grower(), plant.DevelopmentAt(world_.hour()), plant.grown_graph(),
-                          world_.Around(budget)));
+    RETURN_IF_ERROR(
+        build(*grower, plant.clock.At(world_.hour()), plant.grown, world_.Around(budget)));
     plant.Settle(world_.hour());
     return absl::OkStatus();
   }
 
   absl::Status AddShoot(v1::AddShoot edit) {
     FillPresets(edit);
-    return BuildOn(edit.plant_id(), [&](Grower& grower, double age, PlantGraph& graph,
+    return BuildOn(edit.plant_id(), [&](Buildable& grower, double age, PlantGraph& graph,
                                         const Surroundings& around) {
       const absl::StatusOr<ShootId> shoot = grower.AddShoot(edit, age, graph, around);
       result_.set_shoot_id(shoot.value_or(0));
@@ -211,10 +214,10 @@ class Editor {
   absl::Status Append(v1::AppendPhytomers edit) {
     FillPresets(edit);
     result_.set_shoot_id(edit.shoot_id());
-    return BuildOn(edit.plant_id(),
-                   [&](Grower& grower, double age, PlantGraph& graph, const Surroundings& around) {
-                     return grower.Append(edit, age, graph, around);
-                   });
+    return BuildOn(edit.plant_id(), [&](Buildable& grower, double age, PlantGraph& graph,
+                                        const Surroundings& around) {
+      return grower.Append(edit, age, graph, around);
+    });
   }
 
   absl::Status AddObstacle(const v1::Obstacle& shape) {
@@ -238,8 +241,7 @@ class Editor {
 
   absl::Status SetWeather(const v1::Weather& weather) {
     RETURN_IF_ERROR(world_.SetWeather(weather));
-    for (size_t i = 0; i < world_.plants.size(); ++i)
-      Own(i).FollowWeather(world_.hour(), world_.weather.Over(world_.hour(), 1));
+    for (size_t i = 0; i < world_.plants.size(); ++i) SetPace(world_, world_.hour(), Own(i));
     return absl::OkStatus();
   }
 

@@ -2,8 +2,8 @@
 #include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
 #include "engine/growth/measured/measured_grower.h"
-#include "engine/world/plant_physics.h"
 #include "engine/world/planting.h"
+#include "engine/world/sway.h"
 #include "proto/schema/json.h"
 #include "proto/schema/status_macros.h"
 
@@ -58,7 +58,7 @@ absl::Status Planter::ImportTable(const v1::Planting& planting) {
     auto plant = std::make_shared<Plant>(
         world_.next_plant_id++, species, Plant::Start{world_.hour(), 0, true},
         measured::BuildGraph(one, species->proto(), origin), measured::CreateGrower());
-    PlantPhysics& physics = plant->ChangePhysics();
+    PlantPhysics& physics = ChangePhysics(*plant);
     for (const MeasuredPart& part : one.parts) {
       if (part.fixed)
         physics.posture.Pin(part.id, plant->graph().nodes.tip(plant->graph().FindNode(part.id)), 0);

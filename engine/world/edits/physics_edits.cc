@@ -1,8 +1,9 @@
-#include "engine/world/physics_edits.h"
+#include "engine/world/edits/physics_edits.h"
 
 #include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
-#include "engine/world/plant_physics.h"
+#include "engine/world/step/stages.h"
+#include "engine/world/sway.h"
 #include "proto/schema/validate.h"
 #include "sapwood/v1/edit.pb.h"
 
@@ -17,7 +18,7 @@ class PhysicsEditor {
     return Each(edit.plant_ids(), [&](Plant& plant, const Anatomy& anatomy, PlantPhysics& physics) {
       physics.hydration.Mark(anatomy, world_.hour());
       physics.hydration.Withhold(withheld);
-      plant.FollowWeather(world_.hour(), world_.weather.Over(world_.hour(), 1));
+      SetPace(world_, world_.hour(), plant);
       return absl::OkStatus();
     });
   }
@@ -93,8 +94,8 @@ class PhysicsEditor {
       auto plant = std::make_shared<Plant>(*world_.plants[index]);
       world_.plants[index] = plant;
       result_.add_plant_ids(plant->id());
-      PlantPhysics& physics = plant->ChangePhysics();
-      RETURN_IF_ERROR(change(*plant, plant->Dissect(world_.hour()), physics));
+      PlantPhysics& physics = ChangePhysics(*plant);
+      RETURN_IF_ERROR(change(*plant, Dissect(*plant, world_.hour()), physics));
       if (physics.posture.hold_count() > Posture::kMostHolds) {
         return absl::ResourceExhaustedError(absl::StrCat("plant ", plant->id(), " would have over ",
                                                          Posture::kMostHolds, " pins and pulls"));

@@ -1,10 +1,10 @@
-#include "engine/world/guiding_edits.h"
+#include "engine/world/edits/guiding_edits.h"
 
 #include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
-#include "engine/growth/climber/climber_grower.h"
 #include "engine/physics/particles.h"
 #include "engine/plant/selection.h"
+#include "engine/world/plant_physics.h"
 #include "proto/schema/status_macros.h"
 #include "sapwood/v1/edit.pb.h"
 
@@ -21,10 +21,6 @@ Plant& Own(WorldState& world, size_t index) {
   return *copy;
 }
 
-climber::ClimberGrower& ClimberOf(Plant& plant) {
-  return dynamic_cast<climber::ClimberGrower&>(plant.grower());
-}
-
 // The row of a segment, or of the one that bears an organ.
 absl::StatusOr<int32_t> FindSegment(const Plant& plant, PartId id) {
   const PlantGraph& graph = plant.graph();
@@ -36,12 +32,13 @@ absl::StatusOr<int32_t> FindSegment(const Plant& plant, PartId id) {
 absl::Status StartBranch(const v1::StartBranch& edit, WorldState& world) {
   ASSIGN_OR_RETURN(const size_t index, world.FindPlant(edit.plant_id()));
   Plant& plant = Own(world, index);
-  if (!plant.is_climber())
+  auto* grower = plant.grower().As<Guidable>();
+  if (grower == nullptr)
     return absl::FailedPreconditionError(
         "start_branch is for climbers; other plants take add_shoot or prune");
   ASSIGN_OR_RETURN(const int32_t row, FindSegment(plant, edit.part_id()));
-  return ClimberOf(plant).StartBranch(
-      plant.grown_graph(), row,
+  return grower->StartBranch(
+      plant.grown, row,
       edit.has_direction() ? std::optional(Normalized(ToVec3(edit.direction()))) : std::nullopt);
 }
 
@@ -49,8 +46,9 @@ absl::Status Sever(const v1::Sever& edit, WorldState& world) {
   ASSIGN_OR_RETURN(const size_t index, world.FindPlant(edit.plant_id()));
   Plant& plant = Own(world, index);
   ASSIGN_OR_RETURN(const int32_t row, FindSegment(plant, edit.part_id()));
-  if (world.in_motion() && row < std::ssize(plant.grower().particles())) {
-    BreakOff(row, plant.grown_graph(), plant.grower().mutable_particles());
+  auto* supple = plant.grower().As<Supple>();
+  if (world.in_motion() && supple != nullptr && row < std::ssize(supple->particles())) {
+    BreakOff(row, plant.grown, supple->mutable_particles());
   } else {
     const Selection selection = SelectPart(plant.graph(), edit.part_id());
     plant.Cut(world.hour(), selection.nodes, selection.organs);
@@ -63,10 +61,10 @@ absl::Status Paint(const v1::Paint& edit, WorldState& world) {
   const int before = world.paint.size();
   RETURN_IF_ERROR(world.AddPaint(edit.dabs()));
   for (size_t i = 0; i < world.plants.size(); ++i) {
-    if (!world.plants[i]->is_climber()) continue;
+    if (world.plants[i]->grower().As<Guidable>() == nullptr) continue;
     Plant& plant = Own(world, i);
-    ClimberOf(plant).AnswerPaint(plant.grown_graph(),
-                                 std::span(world.guidance.paint).subspan(before));
+    plant.grower().As<Guidable>()->AnswerPaint(plant.grown,
+                                               std::span(world.guidance.paint).subspan(before));
   }
   return absl::OkStatus();
 }
@@ -90,9 +88,9 @@ absl::Status Move(const v1::MoveObstacle& edit, WorldState& world) {
 
 void FollowObstacles(WorldState& world, const Obstacles& moved, Vec3 offset) {
   for (size_t i = 0; i < world.plants.size(); ++i) {
-    if (!world.plants[i]->is_climber()) continue;
+    if (!IsSupple(*world.plants[i])) continue;
     Plant& plant = Own(world, i);
-    const std::span<Particle> particles = plant.grower().mutable_particles();
+    const std::span<Particle> particles = plant.grower().As<Supple>()->mutable_particles();
     std::vector<uint8_t> carried(particles.size());
     for (size_t row = 0; row < particles.size(); ++row) {
       Particle& particle = particles[row];

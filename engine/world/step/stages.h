@@ -1,0 +1,48 @@
+// The stages of a step, a file each, and the working copies that they share.
+#pragma once
+
+#include <functional>
+
+#include "engine/core/executor.h"
+#include "engine/world/step/foliage_keeper.h"
+#include "engine/world/world_state.h"
+
+namespace sapwood {
+
+struct Step {
+  explicit Step(const WorldState& before);
+
+  template <typename Condition>
+  std::vector<Plant*> Those(Condition condition) const {
+    std::vector<Plant*> chosen;
+    for (const auto& plant : plants) {
+      if (condition(*plant)) chosen.push_back(plant.get());
+    }
+    return chosen;
+  }
+
+  const WorldState& world;
+  PartBudget budget;
+  Plants plants;                                         // Unsettled.
+  std::vector<std::pair<size_t, LightSeeker*>> seekers;  // With their indices in `plants`.
+  FoliageKeeper foliage;
+  std::shared_ptr<Soil> soil;  // Copied at its first tick.
+};
+
+// Returns the error of the lowest index, if any.
+absl::Status InParallel(size_t count, const std::function<absl::Status(size_t)>& task);
+
+// Each does what is due by `hour`.
+absl::Status GrowShoots(Step& step, int64_t hour);
+absl::Status ShareNearShade(Step& step, int64_t hour);
+void TurnWater(Step& step, int64_t hour);
+absl::Status StepSoilAndRoots(Step& step, int64_t hour);
+void SetPaces(Step& step, int64_t hour);
+
+// The most days of development that warmth brings in one of the calendar.
+inline constexpr float kFastestPace = 1.5F;
+
+// Sets a plant's pace for the rest of the day.
+void SetPace(const WorldState& world, int64_t hour, Plant& plant);
+
+}  // namespace sapwood

@@ -1,0 +1,102 @@
+// The passing of time.
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/executor.h"
+#include "engine/physics/hydration.h"
+#include "engine/world/plant_physics.h"
+#include "engine/world/step/stages.h"
+#include "proto/schema/status_macros.h"
+
+namespace sapwood {
+namespace {
+
+class Stepper {
+ public:
+  explicit Stepper(const WorldState& world) : step_(world) {}
+
+  // Plants that avoid each other meet every hour. Others go their own ways until midnight, the
+  // soil's next tick, the hour at which one needs the light shared out, or sunset if one's water is
+  // changing.
+  int64_t NextMeeting(int64_t hour) const {
+    const WorldState& world = step_.world;
+    const auto next_multiple = [hour](int64_t hours) { return (hour / hours + 1) * hours; };
+    int64_t next = next_multiple(world.avoidance ? 1 : kHoursPerDay);
+    if (world.soil != nullptr)
+      next = std::min(next, next_multiple(world.soil->settings().tick_hours()));
+    for (const auto& [index, seeker] : step_.seekers)
+      next = std::min(next, step_.plants[index]->clock.HourOf(seeker->NextNeedForLight()));
+    for (const auto& plant : step_.plants) {
+      if (IsWaterChanging(*plant)) next = std::min(next, NextSunriseOrSunset(hour));
+    }
+    return std::max(next, hour + 1);
+  }
+
+  // The stages of the simulation, up to `hour`. Each sets what the others meet in the span after
+  // it.
+  absl::Status RunTo(int64_t hour) {
+    RETURN_IF_ERROR(GrowShoots(step_, hour));
+    RETURN_IF_ERROR(ShareNearShade(step_, hour));
+    TurnWater(step_, hour);
+    RETURN_IF_ERROR(StepSoilAndRoots(step_, hour));
+    SetPaces(step_, hour);
+    return absl::OkStatus();
+  }
+
+  absl::Status Finish(int64_t hour, bool pose, WorldState& next) {
+    const Plants& plants = step_.plants;
+    for (const auto& plant : plants) {
+      if (!plant->roots || plant->graph().next_part_id <= rhizomorph::kFirstRootId) continue;
+      return absl::ResourceExhaustedError(
+          absl::StrCat("plant ", plant->id(), " would use over ", rhizomorph::kFirstRootId,
+                       " ids above ground, the limit for a plant with roots"));
+    }
+    ParallelFor(plants.size(), [&](size_t i) { plants[i]->Settle(hour); });
+    if (pose) step_.world.Pose(step_.Those([](const Plant&) { return true; }), hour);
+    next.plants.assign(plants.begin(), plants.end());
+    if (step_.soil != nullptr) next.soil = step_.soil;
+    return absl::OkStatus();
+  }
+
+ private:
+  Step step_;
+};
+
+}  // namespace
+
+absl::StatusOr<Nanodays> World::TimeAfter(double days) const {
+  const double most = std::min(state_->limits.max_step_days,
+                               static_cast<double>(kEndOfTime - now()) / kNanodaysPerDay);
+  if (!(days >= 0 && days <= most))
+    return absl::InvalidArgumentError(
+        absl::StrCat("days is ", days, "; it must be from 0 to ", most));
+  return now() + std::llround(days * kNanodaysPerDay);
+}
+
+absl::Status World::Step(double days) {
+  ASSIGN_OR_RETURN(const Nanodays time, TimeAfter(days));
+  return StepTo(time);
+}
+
+absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping, bool show_if_early) {
+  if (time < now() || time > kEndOfTime)
+    return absl::InvalidArgumentError("a step must go forward, and end within ten million days");
+  RETURN_IF_ERROR(state_->weather.CheckCovers(HourAt(time)));
+  auto next = std::make_shared<WorldState>(*state_);
+  next->now = time;
+  int64_t hour = state_->hour();
+  if (hour < HourAt(time)) {
+    Stepper stepper(*state_);
+    while (hour < next->hour()) {
+      hour = std::min(stepper.NextMeeting(hour), next->hour());
+      RETURN_IF_ERROR(stepper.RunTo(hour));
+      const Nanodays reached = hour * kNanodaysPerDay / kHoursPerDay;
+      if (hour < next->hour() && keep_stepping && !keep_stepping(reached)) next->now = reached;
+    }
+    RETURN_IF_ERROR(stepper.Finish(hour, show_if_early || next->now == time, *next));
+  }
+  state_ = std::move(next);
+  return absl::OkStatus();
+}
+
+}  // namespace sapwood
