@@ -1,6 +1,7 @@
 // Every kernel that a device can run. A test checks that none of the engine's is missing.
 #pragma once
 
+#include "engine/environment/canopy_kernels.h"
 #include "engine/environment/shadow_kernels.h"
 #include "engine/environment/soil_border_kernels.h"
 #include "engine/environment/soil_kernels.h"
@@ -22,6 +23,6 @@ using AllKernels =
                MeetTheAirKernel, DrainKernel, RenewKernel, PatchSoilKernel, LocateKernel,
                ReorderKernel, BlowKernel, AirPressureKernel, AirForceKernel, PredictKernel,
                MatchKernel, GatherKernel, CapsuleKernel, CollideKernel, AdvanceWaterKernel,
-               RelaxRodsKernel, MoveRodsKernel, RodSailsKernel>;
+               RelaxRodsKernel, MoveRodsKernel, RodSailsKernel, AimPatchesKernel, SweepCanopyKernel, GatherSkyKernel>;
 
 }  // namespace sapwood

@@ -12,6 +12,7 @@ ROOT = pathlib.Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/parameters.md"
 SECTIONS = {
     "species": "Species",
+    "physiology": "Physiology",
     "phytomer": "The phytomer model",
     "tree": "The tree model",
     "roots": "Roots and the rhizomorph model",

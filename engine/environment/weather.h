@@ -11,12 +11,22 @@ namespace sapwood {
 
 namespace v1 {
 class Weather;
+class WeatherDay;
 }
 
 struct Conditions {
   float temperature_c = 20;
   float rain_mm_per_day = 0;
   float sunshine = 1;  // Radiation over 18 MJ/m2 a day.
+};
+
+struct DayWeather {
+  float mean_c = 20;
+  float least_c = 20;
+  float greatest_c = 20;
+  float radiation_mj_per_m2 = 18;
+  bool has_extremes = false;        // From the table.
+  bool estimates_radiation = false;  // The radiation above is only the default.
 };
 
 // Immutable and cheap to copy. Hours are the world's.
@@ -32,8 +42,12 @@ class Weather {
   absl::Status CheckCovers(int64_t hour) const;
   // The mean over a span. Past the end of a table that does not repeat, its last day holds.
   Conditions Over(int64_t from_hour, int64_t hours) const;
+  // Of the day that holds this hour.
+  DayWeather On(int64_t hour) const;
 
  private:
+  const v1::WeatherDay& RowAt(int64_t hour) const;
+
   std::shared_ptr<const v1::Weather> settings_;
   int64_t start_hour_;
 };

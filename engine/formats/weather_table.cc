@@ -267,10 +267,14 @@ absl::StatusOr<Days> ReadDays(const v1::WeatherFile& file, std::vector<std::stri
 
 }  // namespace
 
-absl::StatusOr<Days> ReadWeatherTable(const v1::WeatherFile& file,
+absl::StatusOr<v1::Weather> ReadWeatherTable(const v1::WeatherFile& file,
                                       std::vector<std::string>& warnings) {
   absl::StatusOr<Days> days = ReadDays(file, warnings);
-  if (days.ok()) return days;
+  if (days.ok()) {
+    v1::Weather table;
+    *table.mutable_days() = *std::move(days);
+    return table;
+  }
   return absl::Status(days.status().code(),
                       absl::StrCat(file.name().empty() ? "weather" : Quoted(file.name()), ": ",
                                    days.status().message()));

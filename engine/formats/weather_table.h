@@ -9,8 +9,9 @@
 
 namespace sapwood {
 
-// One entry for each day from the first to the last. A quantity with no column is left unset.
-absl::StatusOr<google::protobuf::RepeatedPtrField<v1::WeatherDay>> ReadWeatherTable(
-    const v1::WeatherFile& file, std::vector<std::string>& warnings);
+// Sets `days`, `first_date` and, if the file gives it, `latitude_deg`. There is an entry for each day
+// from the first to the last. A quantity with no column is left unset.
+absl::StatusOr<v1::Weather> ReadWeatherTable(const v1::WeatherFile& file,
+                                             std::vector<std::string>& warnings);
 
 }  // namespace sapwood

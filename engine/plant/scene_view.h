@@ -3,9 +3,11 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "engine/core/plot.h"
 #include "engine/core/triangle_mesh.h"
 #include "engine/plant/plant_graph.h"
 
@@ -22,6 +24,8 @@ struct PlantView {
   std::shared_ptr<const v1::Species> species;
   const PlantGraph* graph = nullptr;
   float age_days = 0;
+  // From 0 to 1: how far its green stems and stalks have turned to straw.
+  float withered = 0;
 };
 
 // An obstacle of the scene, or a part of a plant's trellis.
@@ -35,6 +39,7 @@ struct ObstacleView {
 struct SceneView {
   std::vector<PlantView> plants;  // In order of id.
   std::vector<ObstacleView> obstacles;
+  std::optional<Plot> plot;  // Of a field.
 };
 
 }  // namespace sapwood

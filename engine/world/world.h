@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,14 +22,29 @@ class EditResult;
 class Measures;
 class PlantDetail;
 class Scene;
+class SeriesRow;
 class SoilBlock;
 class SoilQuery;
 class Sunlight;
 class Wind;
+enum Season : int;
 }  // namespace v1
 
 class Plant;
 struct WorldState;
+
+// Photosynthetically active light, over one day.
+struct SceneLight {
+  // For each plant and each row of its organs, what it intercepts over its area, in MJ/m2.
+  std::vector<std::vector<float>> organs;
+  float open_mj_per_m2 = 0;  // On level, open ground.
+  // In MJ. The first is what plants meet of the light that reaches them, which is the sum of the
+  // last three. In a field, that is the light on its plot, unless obstacles shade it.
+  double intercepted = 0;
+  double absorbed = 0;
+  double reflected = 0;
+  double transmitted = 0;
+};
 
 // A saved world: named blobs, each a versioned message of proto/sapwood/storage. A part that has
 // not changed saves to the same bytes, so that a store can share it between revisions.
@@ -71,15 +87,30 @@ class World {
   double age_days() const { return static_cast<double>(now()) / kNanodaysPerDay; }
   // The greatest mature age among the sown plants; 0 if all came from plant files.
   double mature_age_days() const;
+  // Whether plants grow by what they get, and not by their schedule alone.
+  bool living() const;
+  // YYYY-MM-DD, or empty if the world has no dates. One that has them has a latitude too.
+  std::string date() const;
+  std::optional<double> latitude_deg() const;
+  // The days from now to the start of a date, and to the middle of the next such season.
+  absl::StatusOr<double> DaysUntil(const std::string& date) const;
+  double DaysUntil(v1::Season season) const;
+  std::optional<Plot> plot() const;
   const Limits& limits() const;
   // What was assumed or dropped while creating the world.
   const std::vector<std::string>& warnings() const;
+  // A warning for each kind of death among the plants that were alive in an earlier state.
+  std::vector<std::string> DeathsSince(const World& before) const;
 
   // Valid while this world, or a copy of it, lives unchanged.
   SceneView View() const;
   const std::vector<std::shared_ptr<const Plant>>& plants() const;
   v1::Measures Measure() const;
-  absl::StatusOr<v1::PlantDetail> Describe(uint32_t plant_id) const;
+  v1::SeriesRow Observe() const;
+  // Without `with_parts` it is quicker, as no light is traced.
+  absl::StatusOr<v1::PlantDetail> Describe(uint32_t plant_id, bool with_parts = true) const;
+  // Today's light on the plants as they stand, traced when first asked for. Valid as a view is.
+  const SceneLight& Light() const;
   bool has_soil() const;
   // From any plant.
   bool water_withheld() const;

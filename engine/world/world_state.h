@@ -45,6 +45,7 @@ struct WorldState {
   v1::Light light;                    // With its presets.
   std::shared_ptr<const Soil> soil;   // Null if there is none.
   Weather weather{{}, 0};
+  std::optional<Plot> plot;  // Of a field.
   std::optional<v1::Physics> physics;  // With its presets.
   int64_t motion_nanoseconds = 0;
   std::optional<v1::Wind> wind;                         // With its presets.
