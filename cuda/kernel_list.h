@@ -23,6 +23,7 @@ using AllKernels =
                MeetTheAirKernel, DrainKernel, RenewKernel, PatchSoilKernel, LocateKernel,
                ReorderKernel, BlowKernel, AirPressureKernel, AirForceKernel, PredictKernel,
                MatchKernel, GatherKernel, CapsuleKernel, CollideKernel, AdvanceWaterKernel,
-               RelaxRodsKernel, MoveRodsKernel, RodSailsKernel, AimPatchesKernel, SweepCanopyKernel, GatherSkyKernel>;
+               RelaxRodsKernel, MoveRodsKernel, RodSailsKernel, AimPatchesKernel, SweepCanopyKernel,
+               GatherSkyKernel>;
 
 }  // namespace sapwood

@@ -1,5 +1,5 @@
 sapwood_library(sapwood_engine
-  FOLDERS core environment formats geometry growth morphometrics organs output physics plant render
+  FOLDERS core environment formats geometry growth morphometrics organs output physics physiology plant render
           species world
   LINKS sapwood_schema absl::flat_hash_map absl::flat_hash_set absl::synchronization absl::time TBB::tbb embree
         Eigen3::Eigen meshoptimizer::meshoptimizer PNG::PNG pugixml::pugixml)

@@ -4,7 +4,7 @@ add_custom_target(benchmarks)
 
 sapwood_test(engine_test
   FOLDERS engine/core engine/environment engine/growth engine/plant proto/schema engine/species
-          engine/world engine/morphometrics engine/physics
+          engine/world engine/morphometrics engine/physics engine/physiology
   LINKS sapwood_engine)
 
 sapwood_test(output_test

@@ -28,11 +28,13 @@ std::array<Ray, kDirections> RaysOf(const Sky& sky) {
   };
   std::array<Ray, kDirections> rays{};
   int index = 0;
-  for (const Ring ring : {Ring{0.887298F, 5.F / 9, 5}, {0.5F, 8.F / 9, 7}, {0.112702F, 5.F / 9, 4}}) {
+  for (const Ring ring :
+       {Ring{0.887298F, 5.F / 9, 5}, {0.5F, 8.F / 9, 7}, {0.112702F, 5.F / 9, 4}}) {
     const float out = sqrtf(1 - ring.height * ring.height);
     for (int i = 0; i < ring.count; ++i) {
       const float angle = 2 * kPi * (i + 0.37F) / ring.count;
-      rays[index++] = {{out * cosf(angle), out * sinf(angle), ring.height}, ring.weight / ring.count};
+      rays[index++] = {{out * cosf(angle), out * sinf(angle), ring.height},
+                       ring.weight / ring.count};
     }
   }
   for (const Sky::Moment& moment : sky.moments) rays[index++] = {moment.sun, 0};
@@ -55,7 +57,8 @@ struct Stack {
     const size_t layers = std::clamp<size_t>(given.size(), 64, 1 << 14);
     const float per_metre = (layers - 1) / Max(bounds.size().z, 1e-6F);
     const auto layer = [&](const Patch& patch) {
-      return std::min(layers - 1, static_cast<size_t>((bounds.high.z - patch.center.z) * per_metre));
+      return std::min(layers - 1,
+                      static_cast<size_t>((bounds.high.z - patch.center.z) * per_metre));
     };
     std::vector<uint32_t> starts(layers + 1);
     std::array<size_t, kMostCanopyLevels> counts{};
@@ -100,8 +103,9 @@ float AimInOpen(const Stack& stack, CanopySweep& sweep) {
   };
   sweep.count_u = static_cast<int32_t>(span(sweep.axis_u)) + 1;
   sweep.count_v = static_cast<int32_t>(span(sweep.axis_v)) + 1;
-  sweep.origin = stack.bounds.center() -
-                 (sweep.axis_u * sweep.count_u + sweep.axis_v * sweep.count_v) * (width * width / 2);
+  sweep.origin =
+      stack.bounds.center() -
+      (sweep.axis_u * sweep.count_u + sweep.axis_v * sweep.count_v) * (width * width / 2);
   return width * width;
 }
 
@@ -112,7 +116,8 @@ float AimInPlot(const Stack& stack, const Plot& plot, CanopySweep& sweep) {
   const float width = std::ldexp(1.F, stack.levels.back().exponent);
   const float stretch_x = powf(d.z, -d.x * d.x / Max(d.x * d.x + d.y * d.y, 1e-9F));
   const auto count = [shift](float columns) {
-    return static_cast<int32_t>(Clamp(roundf(columns), 1, std::ldexp(kMostColumnsAcross, -shift))) << shift;
+    return static_cast<int32_t>(Clamp(roundf(columns), 1, std::ldexp(kMostColumnsAcross, -shift)))
+           << shift;
   };
   sweep.count_u = count(plot.size_x / (width * stretch_x));
   sweep.count_v = count(plot.area() * d.z / (width * width) / (sweep.count_u >> shift));
@@ -195,13 +200,15 @@ CanopyLight TraceCanopy(std::span<const Patch> patches, const Sky& sky,
     for (size_t i = 0; i < sweeps.size(); ++i) {
       float* row = lit.Place() + i * count;
       aims.push_back({stacked, planned + i, u.data() + i * count, v.data() + i * count, row});
-      if (first + i < kSkyDirections) gathers.push_back({row, rays[first + i].weight, from_sky.Place()});
+      if (first + i < kSkyDirections)
+        gathers.push_back({row, rays[first + i].weight, from_sky.Place()});
     }
     DispatchInTurn(count, aims, 512);
-    Dispatch(sweeps.size(),
-             SweepCanopyKernel{stacked, count, planned, u.data(), v.data(), columns.Zeroed(room.columns),
-                               keys.Zeroed(room.keys), lit.Place(), shadow.Place()},
-             count < 300 ? kDirections : 1);
+    Dispatch(
+        sweeps.size(),
+        SweepCanopyKernel{stacked, count, planned, u.data(), v.data(), columns.Zeroed(room.columns),
+                          keys.Zeroed(room.keys), lit.Place(), shadow.Place()},
+        count < 300 ? kDirections : 1);
     DispatchInTurn(count, gathers, 4096);
     shadow.Fetch();
     if (end > kSkyDirections) lit.Fetch();

@@ -39,11 +39,11 @@ struct CanopyColumn {
 };
 
 struct CanopyLevel {
-  int32_t shift;     // From the coordinates of the finest columns.
-  float per_area;    // One over a column's cross-section.
-  size_t first;      // Its place in the arrays of columns.
-  uint32_t count;    // A power of two, if it is sparse.
-  uint32_t stride;   // 0 if it is sparse: then columns are found by hashing.
+  int32_t shift;    // From the coordinates of the finest columns.
+  float per_area;   // One over a column's cross-section.
+  size_t first;     // Its place in the arrays of columns.
+  uint32_t count;   // A power of two, if it is sparse.
+  uint32_t stride;  // 0 if it is sparse: then columns are found by hashing.
   size_t first_key;
 };
 
@@ -115,7 +115,8 @@ struct SweepCanopyKernel {
       column.own += cover * (1 - column.own);
       for (int32_t level = first + 1; level <= top; ++level) {
         CanopyColumn& wider = Find(sweep.levels[level], u[at], v[at]);
-        taken /= static_cast<float>(1 << 2 * (sweep.levels[level].shift - sweep.levels[level - 1].shift));
+        taken /= static_cast<float>(
+            1 << 2 * (sweep.levels[level].shift - sweep.levels[level - 1].shift));
         wider.finer = Min(wider.finer + taken, 1);
         taken *= 1 - wider.own;
       }

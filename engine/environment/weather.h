@@ -12,7 +12,7 @@ namespace sapwood {
 namespace v1 {
 class Weather;
 class WeatherDay;
-}
+}  // namespace v1
 
 struct Conditions {
   float temperature_c = 20;
@@ -25,7 +25,7 @@ struct DayWeather {
   float least_c = 20;
   float greatest_c = 20;
   float radiation_mj_per_m2 = 18;
-  bool has_extremes = false;        // From the table.
+  bool has_extremes = false;         // From the table.
   bool estimates_radiation = false;  // The radiation above is only the default.
 };
 

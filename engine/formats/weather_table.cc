@@ -268,7 +268,7 @@ absl::StatusOr<Days> ReadDays(const v1::WeatherFile& file, std::vector<std::stri
 }  // namespace
 
 absl::StatusOr<v1::Weather> ReadWeatherTable(const v1::WeatherFile& file,
-                                      std::vector<std::string>& warnings) {
+                                             std::vector<std::string>& warnings) {
   absl::StatusOr<Days> days = ReadDays(file, warnings);
   if (days.ok()) {
     v1::Weather table;

@@ -40,6 +40,34 @@ class ShadeProber {
   virtual Vec3 ShadeProbe(const PlantGraph& graph) const = 0;
 };
 
+// Fits the parts that are still growing to its ration, and sheds what does not pay.
+class Rationed {
+ public:
+  virtual ~Rationed() = default;
+  // The graph is settled, before and after. `light` is each organ's share of that in the open, or
+  // empty if there is no news of it.
+  virtual void Feed(const Ration& ration, std::span<const float> light, double age,
+                    PlantGraph& graph) = 0;
+};
+
+// Has seasons of its own.
+class Yearly {
+ public:
+  virtual ~Yearly() = default;
+  // The age at which dormancy next breaks or begins, or kNever if it does not recur.
+  virtual double NextTurn(double age) const = 0;
+};
+
+// Has no seasons, but can be told to drop its leaves and to bear new ones.
+class Wintering {
+ public:
+  virtual ~Wintering() = default;
+  virtual bool IsBare() const = 0;
+  // Settle follows.
+  virtual absl::Status SetBare(bool bare, double age, PlantGraph& graph,
+                               const Surroundings& around) = 0;
+};
+
 // The totals of a shoot that balances its growth against its roots (rhizomorph/system.h).
 struct ShootSignals {
   float flux;

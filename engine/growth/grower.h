@@ -19,6 +19,7 @@
 #include "engine/environment/light.h"
 #include "engine/environment/obstacles.h"
 #include "engine/plant/plant_graph.h"
+#include "engine/plant/ration.h"
 
 namespace sapwood {
 
@@ -56,6 +57,10 @@ struct Surroundings {
   const Foliage* foliage = nullptr;
   // 1 for a plant that wants for nothing. Less when its roots fall short or trees shade it.
   float vigour = 1;
+  Ration ration;
+
+  // For a grower that answers a want of carbon as it does any other.
+  float Thrift() const { return vigour * sqrtf(ration.plenty); }
 };
 
 // The error for a model whose plants cannot be built by hand.

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "engine/organs/organ_size.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/text.h"
 #include "proto/schema/validate.h"
@@ -63,18 +62,6 @@ absl::StatusOr<std::unique_ptr<OrganForm>> MakeOrganForm(const v1::OrganPrototyp
   if (form.ok()) return form;
   return absl::InvalidArgumentError(
       absl::StrCat("organ ", Quoted(prototype.name()), ": ", form.status().message()));
-}
-
-absl::StatusOr<OrganSize> MeasureOrgan(const v1::OrganPrototype& prototype) {
-  ASSIGN_OR_RETURN(const auto form, MakeOrganForm(prototype, 1));
-  const int variants = prototype.has_mesh() ? 1 : std::max<int>(prototype.variants(), 1);
-  OrganSize size;
-  for (int variant = 0; variant < variants; ++variant) {
-    const Surface surface = form->Build(Random(variant), form->Stage(1, 0));
-    size.area += surface.Area() / variants;
-    size.bounds.Add(surface.Bounds());
-  }
-  return size;
 }
 
 }  // namespace sapwood

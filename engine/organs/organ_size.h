@@ -24,9 +24,9 @@ struct OrganPiece {
 
 // Of a full-grown prototype of unit length.
 struct OrganSize {
-  float area = 0;  // One side.
-  Box bounds;      // Holds every variant.
-  std::vector<OrganPiece> pieces;  // Each is about as long as it is wide.
+  float area = 0;                  // One side.
+  Box bounds;                      // Holds every variant.
+  std::vector<OrganPiece> pieces;  // None is many times as long as it is wide.
 };
 
 // `prototype` has passed Complete. Refuses what the ranges of its fields cannot, such as a broken

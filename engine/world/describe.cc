@@ -1,39 +1,16 @@
-// A world as the messages of plant.proto.
-#include "engine/core/executor.h"
+// One plant in detail, and the deaths among many.
+#include <map>
+
+#include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
 #include "engine/plant/measures.h"
-#include "engine/world/world_state.h"
+#include "engine/world/measure.h"
+#include "engine/world/plant_life.h"
 #include "proto/schema/status_macros.h"
-#include "sapwood/v1/plant.pb.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {
-
-v1::Measures MeasurePlants(std::span<const std::shared_ptr<const Plant>> plants) {
-  std::vector<PlantMeasures> each(plants.size());
-  ParallelFor(plants.size(), [&](size_t i) {
-    each[i] = MeasurePlant(plants[i]->graph(), plants[i]->species()->compiled->organ_sizes);
-  });
-  v1::Measures sum;
-  sum.set_plants(plants.size());
-  for (size_t i = 0; i < plants.size(); ++i) {
-    sum.set_nodes(sum.nodes() + plants[i]->graph().nodes.size());
-    sum.set_shoots(sum.shoots() + each[i].shoots);
-    sum.set_root_length_m(sum.root_length_m() + each[i].root_length_m);
-    sum.set_root_depth_m(sum.root_depth_m() +
-                         static_cast<double>(each[i].root_depth_m) / plants.size());
-    sum.set_leaf_water(sum.leaf_water() + each[i].leaf_water / plants.size());
-    sum.set_stem_water(sum.stem_water() + each[i].stem_water / plants.size());
-    sum.set_phytomers(sum.phytomers() + each[i].phytomers);
-    sum.set_leaves(sum.leaves() + each[i].leaves);
-    sum.set_flowers(sum.flowers() + each[i].flowers);
-    sum.set_fruit(sum.fruit() + each[i].fruit);
-    sum.set_leaf_area_m2(sum.leaf_area_m2() + each[i].leaf_area_m2);
-    sum.set_height_m(sum.height_m() + static_cast<double>(each[i].height_m) / plants.size());
-    sum.set_width_m(sum.width_m() + static_cast<double>(each[i].width_m) / plants.size());
-  }
-  return sum;
-}
 
 void DescribeShoots(const Plant& plant, v1::PlantDetail& detail) {
   const PlantGraph& graph = plant.graph();
@@ -61,7 +38,8 @@ void DescribeShoots(const Plant& plant, v1::PlantDetail& detail) {
   }
 }
 
-void DescribeParts(const Plant& plant, v1::PlantDetail& detail) {
+void DescribeParts(const Plant& plant, const physiology::Masses& masses,
+                   std::span<const float> light, v1::PlantDetail& detail) {
   const Nodes& nodes = plant.graph().nodes;
   const Organs& organs = plant.graph().organs;
   // `node` is the row of the segment itself, or of the one that bears the organ.
@@ -80,28 +58,53 @@ void DescribeParts(const Plant& plant, v1::PlantDetail& detail) {
     v1::Part& part = add(nodes, row, row, nodes.base[row]);
     if (nodes.parent[row] != kNoRow) part.set_parent_id(nodes.id[nodes.parent[row]]);
     part.set_radius_m(nodes.radius[row]);
+    part.set_mass_kg(masses.nodes[row]);
   }
   for (size_t row = 0; row < organs.size(); ++row) {
     v1::Part& part = add(organs, row, organs.node[row], organs.position[row]);
     part.set_parent_id(nodes.id[organs.node[row]]);
     part.set_maturity(organs.maturity[row]);
-    if (organs.kind[row] == PartKind::kLeaf)
-      part.set_area_m2(OrganArea(organs, row, plant.species()->compiled->organ_sizes));
+    part.set_mass_kg(masses.organs[row]);
+    if (organs.kind[row] != PartKind::kLeaf) continue;
+    part.set_area_m2(OrganArea(organs, row, plant.species()->compiled->organ_sizes));
+    part.set_light_mj_per_m2(light[row]);
   }
 }
 
-v1::Stage StageOf(const Plant& plant, const v1::Measures& measures, double development) {
-  if (plant.vitals.dead != 0) return v1::STAGE_DEAD;
-  if (plant.grower().IsDormant(development)) return v1::STAGE_DORMANT;
-  if (measures.fruit() > 0) return v1::STAGE_FRUITING;
-  return measures.flowers() > 0 ? v1::STAGE_FLOWERING : v1::STAGE_VEGETATIVE;
+void DescribeCarbon(const physiology::Books& books, v1::CarbonBalance& balance) {
+  balance.set_given_kg(books.given);
+  balance.set_fixed_kg(books.fixed);
+  balance.set_respired_kg(books.respired);
+  balance.set_shed_kg(books.shed);
+  balance.set_reserve_kg(books.reserve);
+}
+
+std::string CauseOfDeath(const Plant& plant) {
+  return physiology::Explain({plant.vitals.cause, plant.vitals.fatal_c});
 }
 
 }  // namespace
 
-v1::Measures World::Measure() const { return MeasurePlants(state_->plants); }
+std::vector<std::string> World::DeathsSince(const World& before) const {
+  std::map<std::pair<std::string, physiology::Cause>, std::vector<const Plant*>> deaths;
+  for (const auto& plant : state_->plants) {
+    if (plant->vitals.dead == 0) continue;
+    const absl::StatusOr<size_t> index = before.state_->FindPlant(plant->id());
+    if (!index.ok() || before.plants()[*index]->vitals.dead == 0)
+      deaths[{plant->species()->proto().name(), plant->vitals.cause}].push_back(plant.get());
+  }
+  std::vector<std::string> warnings;
+  warnings.reserve(deaths.size());
+  for (const auto& [kind, dead] : deaths) {
+    warnings.push_back(absl::StrCat(dead.size() == 1 ? absl::StrCat("plant ", dead[0]->id())
+                                                     : absl::StrCat(dead.size(), " plants"),
+                                    " (", Quoted(kind.first), ") died of ",
+                                    CauseOfDeath(*dead[0])));
+  }
+  return warnings;
+}
 
-absl::StatusOr<v1::PlantDetail> World::Describe(uint32_t plant_id) const {
+absl::StatusOr<v1::PlantDetail> World::Describe(uint32_t plant_id, bool with_parts) const {
   ASSIGN_OR_RETURN(const size_t index, state_->FindPlant(plant_id));
   const Plant& plant = *state_->plants[index];
   v1::PlantDetail detail;
@@ -110,12 +113,19 @@ absl::StatusOr<v1::PlantDetail> World::Describe(uint32_t plant_id) const {
   *detail.mutable_parameters() = plant.species()->proto();
   SetVector(plant.graph().origin, detail.mutable_position());
   detail.set_age_days(plant.AgeAt(state_->hour()));
-  *detail.mutable_measures() = MeasurePlants(std::span(state_->plants).subspan(index, 1));
+  *detail.mutable_measures() =
+      MeasurePlants(std::span(state_->plants).subspan(index, 1), state_->hour());
   detail.set_development_days(plant.clock.At(state_->hour()));
-  detail.set_vigour(plant.vitals.dead != 0 ? 0 : plant.vitals.Vigour());
-  detail.set_stage(StageOf(plant, detail.measures(), detail.development_days()));
+  detail.set_vigour(plant.vitals.dead != 0
+                        ? 0
+                        : plant.vitals.Vigour() * (plant.life ? plant.life->ration.plenty : 1));
+  detail.set_stage(StageOf(plant, state_->hour()));
+  if (plant.vitals.dead != 0) detail.set_cause_of_death(CauseOfDeath(plant));
+  if (plant.life) DescribeCarbon(CarbonNow(plant, state_->hour()).books, *detail.mutable_carbon());
   DescribeShoots(plant, detail);
-  DescribeParts(plant, detail);
+  if (with_parts)
+    DescribeParts(plant, Weigh(plant, state_->hour(), /*each_part=*/true), Light().organs[index],
+                  detail);
   return detail;
 }
 

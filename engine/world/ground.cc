@@ -37,6 +37,8 @@ absl::Status WorldState::SetWeather(v1::Weather settings) {
     table.MergeFrom(settings);
     settings = std::move(table);
   }
+  if (!settings.has_estimate_radiation())
+    settings.set_estimate_radiation(!settings.has_radiation_mj_per_m2());
   weather = Weather(std::move(settings), hour() / kHoursPerDay * kHoursPerDay);
   return absl::OkStatus();
 }

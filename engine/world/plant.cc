@@ -42,6 +42,7 @@ Plant::Plant(const Plant& other)
       vitals(other.vitals),
       grown(other.grown),
       roots(other.roots),
+      life(other.life),
       physics(other.physics),
       posed(other.posed),
       id_(other.id_),
@@ -56,7 +57,8 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies sp
   const auto is_age = [](double days) { return days >= 0 && days < 1e8; };
   if (vitals.size() != 1 || start.hour < 0 || start.hour > vitals[0].paced_since ||
       vitals[0].paced_since > hour || !is_age(start.age_days) || !is_age(vitals[0].development) ||
-      !is_age(vitals[0].rooted_to) || vitals[0].pace < 0 || vitals[0].pace > 10) {
+      !is_age(vitals[0].rooted_to) || vitals[0].pace < 0 ||
+      vitals[0].pace > physiology::kGreatestPace) {
     return Damaged("a plant's age");
   }
   ASSIGN_OR_RETURN(PlantGraph graph, LoadGraph(blob, species->proto().organs_size(),
@@ -70,6 +72,7 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies sp
   if (plant->roots &&
       std::max(blob.next_part_id(), blob.next_shoot_id()) > rhizomorph::kFirstRootId)
     return Damaged("a plant's ids");
+  ASSIGN_OR_RETURN(plant->life, physiology::Life::Load(blob));
   plant->AttachRoots();
   RETURN_IF_ERROR(LoadPhysics(blob, hour, *plant));
   return plant;
@@ -87,6 +90,7 @@ void Plant::Save(PlantBlob& blob) const {
     SaveGraph(grown, blob);
   }
   grower_->Save(blob);
+  if (life) life->Save(blob);
   SavePhysics(*this, blob);
 }
 
@@ -98,6 +102,7 @@ PlantGraph Plant::ShootGraph() const {
 
 size_t Plant::ByteSize() const {
   size_t bytes = sizeof(*this) + grower_->ByteSize() + PhysicsBytes(*this) +
+                 (life ? life->ByteSize() : 0) +
                  (roots ? roots->system().segments.capacity() * sizeof(rhizomorph::Segment) : 0);
   const auto add = [&](std::string_view, const auto& column) {
     bytes += column.capacity() * sizeof(column[0]) * (posed ? 2 : 1);
@@ -107,9 +112,18 @@ size_t Plant::ByteSize() const {
   return bytes;
 }
 
+bool Plant::IsDormant(int64_t hour) const {
+  return grower_->IsDormant(clock.At(hour)) || (life && life->phenology.resting != 0);
+}
+
 void Plant::Unsettle() {
   posed = nullptr;
   if (roots) RootSystem::Detach(grown);
+}
+
+void Plant::SettleShoots(int64_t hour) {
+  grower_->Settle(clock.At(hour), grown);
+  if (life) life->Fade(traits(), clock.At(hour), vitals.dead != 0, grown);
 }
 
 void Plant::Settle(int64_t hour) {
@@ -124,8 +138,10 @@ void Plant::AttachRoots() {
   if (roots) roots->Attach(species_->proto().roots(), species_->root_style, grown);
 }
 
-void Plant::Die(int64_t hour) {
-  vitals.dead = 1;
+void Plant::Die(int64_t hour, physiology::Death death) {
+  if (std::exchange(vitals.dead, 1) != 0) return;
+  vitals.cause = death.cause;
+  vitals.fatal_c = death.celsius;
   clock.SetPace(hour, 0);
 }
 

@@ -8,6 +8,8 @@
 
 #include "engine/growth/abilities.h"
 #include "engine/growth/rhizomorph/root_system.h"
+#include "engine/physiology/harm.h"
+#include "engine/physiology/life.h"
 #include "engine/plant/clock.h"
 #include "engine/plant/plant_graph.h"
 #include "engine/world/species_model.h"
@@ -29,6 +31,8 @@ struct Vitals {
   float greatest_leaf_area = 0;
   float parched_days = 0;
   uint8_t dead = 0;
+  physiology::Cause cause = physiology::Cause::kThirst;
+  float fatal_c = 0;
 
   // The one value through which these limit any grower.
   float Vigour() const;
@@ -41,6 +45,8 @@ struct Vitals {
     visit("greatest_leaf_area", &Vitals::greatest_leaf_area);
     visit("parched_days", &Vitals::parched_days);
     visit("dead", &Vitals::dead);
+    visit("cause", &Vitals::cause);
+    visit("fatal_c", &Vitals::fatal_c);
   }
 };
 
@@ -68,6 +74,7 @@ class Plant {
 
   uint32_t id() const { return id_; }
   const SharedSpecies& species() const { return species_; }
+  const physiology::Traits& traits() const { return species_->traits; }
   const Grower& grower() const { return *grower_; }
   Grower& grower() { return *grower_; }
   // As it looks: bent, if physics has bent it.
@@ -77,10 +84,12 @@ class Plant {
   double AgeAt(int64_t hour) const {
     return start.age_days + static_cast<double>(hour - start.hour) / kHoursPerDay;
   }
+  bool IsDormant(int64_t hour) const;
+  bool IsSown() const { return life && life->phenology.IsSown(clock.development); }
 
   void Unsettle();
   // Brings the graph of an unsettled plant up to date, and leaves its roots off.
-  void SettleShoots(int64_t hour) { grower_->Settle(clock.At(hour), grown); }
+  void SettleShoots(int64_t hour);
   void Settle(int64_t hour);
 
   // Gives a settled plant its roots. Ones that have already grown have the reserves to treble.
@@ -88,7 +97,7 @@ class Plant {
   // Removes the given rows and all that they bear, and lets the plant respond.
   Removed Cut(int64_t hour, std::span<const int32_t> node_rows,
               std::span<const int32_t> organ_rows);
-  void Die(int64_t hour);
+  void Die(int64_t hour, physiology::Death death = {});
   // This plant under other parameters.
   absl::StatusOr<std::shared_ptr<Plant>> WithSpecies(SharedSpecies species, int64_t hour) const;
 
@@ -97,6 +106,7 @@ class Plant {
   Vitals vitals;
   PlantGraph grown;
   std::optional<rhizomorph::RootSystem> roots;
+  std::optional<physiology::Life> life;         // None under the schedule.
   std::shared_ptr<const PlantPhysics> physics;  // Null until something needs it.
   std::shared_ptr<const PlantGraph> posed;      // Null unless physics has bent it.
 

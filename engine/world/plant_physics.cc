@@ -3,17 +3,14 @@
 
 #include "engine/physics/particles.h"
 #include "engine/plant/graph_storage.h"
+#include "engine/world/plant_life.h"
 #include "engine/world/sway.h"
 
 namespace sapwood {
 
 Anatomy Dissect(const Plant& plant, int64_t hour) {
-  const std::vector<PartId>& ids = plant.grown.nodes.id;
-  const size_t segments =
-      plant.roots ? std::ranges::lower_bound(ids, rhizomorph::kFirstRootId) - ids.begin()
-                  : ids.size();
-  return {plant.grown, segments, plant.species()->proto(), plant.species()->compiled->organ_sizes,
-          plant.clock.At(hour)};
+  const physiology::Body body = BodyOf(plant, plant.grown, hour);
+  return {plant.grown, body.segments, plant.species()->proto(), body.sizes, body.development};
 }
 
 const PlantPhysics& PhysicsOf(const Plant& plant) {

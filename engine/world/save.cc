@@ -1,6 +1,7 @@
 // A world to and from the blobs of proto/sapwood/storage/v1/world.proto.
 #include "absl/container/flat_hash_map.h"
 #include "engine/core/executor.h"
+#include "engine/environment/shapes.h"
 #include "engine/plant/table.h"
 #include "engine/world/world_state.h"
 #include "proto/schema/validate.h"
@@ -8,14 +9,16 @@
 namespace sapwood {
 namespace {
 
-constexpr uint32_t kFormat = 1;
+// A blob has the first format that can hold it, so that an older server refuses only what it would
+// misread. The second adds life, dates and fields.
+constexpr uint32_t kFormat = 2;
 
 std::string PlantKey(uint32_t id) { return absl::StrCat("plant/", id); }
 std::string SpeciesKey(uint32_t number) { return absl::StrCat("species/", number); }
 
 template <typename Blob>
-std::string Serialise(Blob& blob) {
-  blob.set_format(kFormat);
+std::string Serialise(Blob& blob, uint32_t format = 1) {
+  blob.set_format(format);
   return blob.SerializeAsString();
 }
 
@@ -76,6 +79,7 @@ class Loader {
     for (const uint32_t number : world.own_species()) {
       ASSIGN_OR_RETURN(state_.own_species.emplace_back(), Species(number));
     }
+    RETURN_IF_ERROR(LoadPlace(world));
     RETURN_IF_ERROR(LoadWindAndGuidance(world));
     if (blobs_.contains("obstacles")) RETURN_IF_ERROR(LoadObstacles());
     RETURN_IF_ERROR(LoadSoilAndWeather());
@@ -90,6 +94,22 @@ class Loader {
     RETURN_IF_ERROR(Parse(blobs_, SpeciesKey(number), blob));
     ASSIGN_OR_RETURN(species, SpeciesModel::Create(blob.species()));
     return species;
+  }
+
+  absl::Status LoadPlace(const storage::v1::WorldBlob& world) {
+    if (world.first_day() < -10'000'000 || world.first_day() > 10'000'000 ||
+        std::abs(world.latitude_deg()) > 90)
+      return Damaged("the calendar");
+    state_.living = world.living();
+    state_.planted_m2 = world.planted_m2();
+    if (world.has_first_day())
+      state_.calendar = {world.first_day(), world.latitude_deg(), world.latitude_assumed()};
+    if (world.has_light_age_days()) state_.light_age_days = world.light_age_days();
+    if (!world.has_plot()) return absl::OkStatus();
+    state_.plot = {ToVec3(world.plot().center()), static_cast<float>(world.plot().size_x_m()),
+                   static_cast<float>(world.plot().size_y_m())};
+    return state_.plot->size_x > 0 && state_.plot->size_y > 0 ? absl::OkStatus()
+                                                              : Damaged("the field");
   }
 
   absl::Status LoadWindAndGuidance(const storage::v1::WorldBlob& world) {
@@ -146,6 +166,8 @@ class Loader {
       RETURN_IF_ERROR(Parse(blobs_, PlantKey(id), blob));
       ASSIGN_OR_RETURN(state_.plants.emplace_back(),
                        Plant::Load(id, std::move(species), blob, state_.hour()));
+      if (state_.plants.back()->life.has_value() != state_.living)
+        return Damaged("a plant's carbon");
     }
     return absl::OkStatus();
   }
@@ -155,6 +177,21 @@ class Loader {
   std::map<uint32_t, SharedSpecies> species_;
 };
 
+void SavePlace(const WorldState& state, storage::v1::WorldBlob& world) {
+  world.set_living(state.living);
+  world.set_planted_m2(state.planted_m2);
+  if (state.light_age_days) world.set_light_age_days(*state.light_age_days);
+  if (state.calendar) {
+    world.set_first_day(state.calendar->first_day);
+    world.set_latitude_deg(state.calendar->latitude_deg);
+    world.set_latitude_assumed(state.calendar->latitude_assumed);
+  }
+  if (!state.plot) return;
+  SetVector(state.plot->center, world.mutable_plot()->mutable_center());
+  world.mutable_plot()->set_size_x_m(state.plot->size_x);
+  world.mutable_plot()->set_size_y_m(state.plot->size_y);
+}
+
 }  // namespace
 
 WorldBlobs World::Save() const {
@@ -162,6 +199,7 @@ WorldBlobs World::Save() const {
   WorldBlobs blobs;
   storage::v1::WorldBlob world;
   world.set_seed(state.seed);
+  SavePlace(state, world);
   *world.mutable_light() = state.light;
   world.set_nanodays(state.now);
   world.set_next_plant_id(state.next_plant_id);
@@ -208,7 +246,7 @@ WorldBlobs World::Save() const {
   *weather.mutable_weather() = state.weather.settings();
   weather.set_start_hour(state.weather.start_hour());
   blobs["weather"] = Serialise(weather);
-  blobs["world"] = Serialise(world);
+  blobs["world"] = Serialise(world, state.living || state.calendar || state.plot ? 2 : 1);
   return blobs;
 }
 

@@ -45,6 +45,7 @@ absl::StatusOr<SharedSpecies> Build(v1::Species species, const Overrides& overri
   auto built = std::make_shared<SpeciesModel>();
   ASSIGN_OR_RETURN(built->compiled, CompiledSpecies::Compile(std::move(species)));
   ASSIGN_OR_RETURN(built->model, CreateModel(built->compiled));
+  ASSIGN_OR_RETURN(built->traits, physiology::Traits::Compile(built->proto()));
   ASSIGN_OR_RETURN(built->root_style,
                    built->compiled->FindStyle(built->proto().roots().style(), "roots.style"));
   for (const v1::Obstacle& part : built->proto().trellis()) {

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/growth/grower.h"
+#include "engine/physiology/traits.h"
 #include "engine/plant/scene_view.h"
 #include "engine/species/compiled_species.h"
 
@@ -22,6 +23,7 @@ struct SpeciesModel {
 
   std::shared_ptr<const CompiledSpecies> compiled;
   std::shared_ptr<const GrowthModel> model;
+  physiology::Traits traits;
   int root_style = 0;
   std::vector<ObstacleView> trellis;  // Placed from the plant's base.
 };

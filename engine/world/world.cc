@@ -17,13 +17,18 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
   auto state = std::make_shared<WorldState>();
   state->limits = limits;
   state->seed = scene.seed();
+  state->living = !scene.schedule();
   state->light = scene.light();
   FillPresets(state->light);
   RETURN_IF_ERROR(state->AddOwnSpecies(scene.species()));
   RETURN_IF_ERROR(state->AddObstacles(scene.obstacles()));
   RETURN_IF_ERROR(state->SetAttractions(scene.attractions()));
   if (scene.has_avoidance()) state->SetAvoidance(scene.avoidance());
-  RETURN_IF_ERROR(state->SetWeather(scene.weather()));
+  v1::Weather weather = scene.weather();
+  if (weather.has_file() && weather.file().start_date().empty())
+    weather.mutable_file()->set_start_date(scene.start_date());
+  RETURN_IF_ERROR(state->SetWeather(std::move(weather)));
+  RETURN_IF_ERROR(state->SetCalendar(scene));
   state->SetSun(scene.sun());
   RETURN_IF_ERROR(state->AddPaint(scene.paint()));
   if (scene.has_wind()) RETURN_IF_ERROR(state->SetWind(scene.wind()));
@@ -38,6 +43,8 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
 }
 
 Nanodays World::now() const { return state_->now; }
+bool World::living() const { return state_->living; }
+std::optional<Plot> World::plot() const { return state_->plot; }
 const Limits& World::limits() const { return state_->limits; }
 const std::vector<std::string>& World::warnings() const { return state_->warnings; }
 const std::vector<std::shared_ptr<const Plant>>& World::plants() const { return state_->plants; }
@@ -45,20 +52,29 @@ const std::vector<std::shared_ptr<const Plant>>& World::plants() const { return 
 double World::mature_age_days() const {
   double age = 0;
   for (const auto& plant : state_->plants) {
-    if (!plant->start.from_file) age = std::max(age, plant->species()->proto().mature_age_days());
+    if (plant->start.from_file) continue;
+    const double unborn = plant->life ? std::ceil(plant->life->phenology.to_emergence) : 0;
+    age =
+        std::max(age, plant->species()->proto().mature_age_days() + unborn - plant->start.age_days);
   }
   return age;
 }
 
 SceneView World::View() const {
-  SceneView view;
+  SceneView view{.plot = state_->plot};
   for (const Obstacle& obstacle : state_->obstacles.list()) {
     if (obstacle.mesh->triangle_count() > 0)
       view.obstacles.push_back({obstacle.id, obstacle.shape->color(), obstacle.mesh});
   }
   for (const auto& plant : state_->plants) {
+    const double age = plant->clock.At(state_->hour());
+    const float withered =
+        !plant->life ? 0
+        : plant->vitals.dead != 0
+            ? 1
+            : SmoothStep(0.2F, 0.9F, physiology::Senescence(plant->traits(), age));
     view.plants.push_back({plant->id(), plant->species()->compiled->proto, &plant->graph(),
-                           static_cast<float>(plant->clock.At(state_->hour()))});
+                           static_cast<float>(age), withered});
     for (const ObstacleView& part : plant->species()->trellis) {
       auto mesh = std::make_shared<TriangleMesh>(*part.mesh);
       for (Vec3& vertex : mesh->vertices) vertex += plant->graph().origin;

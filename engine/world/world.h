@@ -38,8 +38,8 @@ struct SceneLight {
   // For each plant and each row of its organs, what it intercepts over its area, in MJ/m2.
   std::vector<std::vector<float>> organs;
   float open_mj_per_m2 = 0;  // On level, open ground.
-  // In MJ. The first is what plants meet of the light that reaches them, which is the sum of the
-  // last three. In a field, that is the light on its plot, unless obstacles shade it.
+  // In MJ. In a field, the last three add up to the light on its plot, and what obstacles stop
+  // counts as transmitted. Elsewhere, they add up to the first.
   double intercepted = 0;
   double absorbed = 0;
   double reflected = 0;

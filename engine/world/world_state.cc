@@ -16,6 +16,13 @@ PartBudget WorldState::Budget() const {
   return {limits.max_nodes, used};
 }
 
+Surroundings WorldState::Around(PartBudget& budget, const Plant& plant) const {
+  Surroundings around = Around(budget);
+  around.vigour = plant.vitals.Vigour();
+  if (plant.life) around.ration = plant.life->ration;
+  return around;
+}
+
 absl::StatusOr<size_t> WorldState::FindPlant(uint32_t id) const {
   const auto found =
       std::lower_bound(plants.begin(), plants.end(), id,

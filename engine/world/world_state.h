@@ -1,10 +1,12 @@
 // The inside of a World, for the files of this folder.
 #pragma once
 
+#include <mutex>
 #include <optional>
 
 #include "engine/environment/attractor.h"
 #include "engine/environment/obstacles.h"
+#include "engine/environment/sky.h"
 #include "engine/physics/air_kernels.h"
 #include "engine/world/plant_physics.h"
 #include "engine/world/world.h"
@@ -30,6 +32,16 @@ enum class PlantStream : uint8_t {
 
 using PlantIds = google::protobuf::RepeatedField<uint32_t>;
 
+// What World::Light has traced. A copy starts empty, since a state is copied to be changed.
+struct LightCache {
+  LightCache() = default;
+  LightCache(const LightCache& /*other*/) {}
+  LightCache& operator=(const LightCache&) = delete;
+
+  std::mutex mutex;
+  std::unique_ptr<const SceneLight> light;
+};
+
 struct WorldState {
   Limits limits;
   uint64_t seed = 0;
@@ -46,6 +58,11 @@ struct WorldState {
   std::shared_ptr<const Soil> soil;   // Null if there is none.
   Weather weather{{}, 0};
   std::optional<Plot> plot;  // Of a field.
+  double planted_m2 = 0;
+  bool living = false;
+  std::optional<Calendar> calendar;
+  std::optional<uint32_t> light_age_days;  // Since it was traced; none if that is due.
+  mutable LightCache light_cache;
   std::optional<v1::Physics> physics;  // With its presets.
   int64_t motion_nanoseconds = 0;
   std::optional<v1::Wind> wind;                         // With its presets.
@@ -62,6 +79,8 @@ struct WorldState {
   Surroundings Around(PartBudget& budget) const {
     return {budget, obstacles, attractors, guidance};
   }
+  Surroundings Around(PartBudget& budget, const Plant& plant) const;
+  Sky SkyOn(int64_t day) const { return {calendar, weather, day}; }
   // An index into `plants`.
   absl::StatusOr<size_t> FindPlant(uint32_t id) const;
   // In order; all of them if `ids` is empty.
@@ -83,6 +102,15 @@ struct WorldState {
   // it.
   absl::Status FitIn(size_t first_plant);
   Random RootRandom(uint32_t plant_id) const;
+
+  // dates.cc. Each follows SetWeather.
+  absl::Status SetCalendar(const v1::Scene& scene);
+  // Takes from a new table what the calendar lacks.
+  absl::Status ReviseCalendar();
+
+  // step/stepper.cc. Grows the plants from the time of `before`, of which this is a copy, to `now`.
+  absl::Status GrowFrom(const WorldState& before, const KeepStepping& keep_stepping,
+                        bool show_if_early);
 
   // physics.cc
   void SetPhysics(v1::Physics settings);

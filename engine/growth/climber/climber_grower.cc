@@ -171,6 +171,21 @@ void ClimberGrower::AfterCut(double /*age*/, PlantGraph& graph, std::span<const 
   }
 }
 
+absl::Status ClimberGrower::SetBare(bool bare, double age, PlantGraph& graph,
+                                    const Surroundings& around) {
+  state_.header.bare = bare ? 1 : 0;
+  Resize(age, graph);
+  if (!bare) return Flush(*rules_, age, around, state_, graph);
+  std::vector<int32_t> stalks;
+  for (int32_t row = 0; row < std::ssize(state_.particles); ++row) {
+    if (graph.nodes.kind[row] != PartKind::kStem) stalks.push_back(row);
+  }
+  const auto before = static_cast<int64_t>(graph.part_count());
+  graph.Remove(stalks, {});
+  AfterCut(age, graph, {});
+  return around.budget.Take(static_cast<int64_t>(graph.part_count()) - before);
+}
+
 absl::Status ClimberGrower::StartBranch(const PlantGraph& graph, int32_t row,
                                         std::optional<Vec3> direction) {
   while (graph.nodes.kind[row] != PartKind::kStem && graph.nodes.parent[row] != kNoRow)

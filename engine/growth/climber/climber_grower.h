@@ -9,7 +9,11 @@ namespace sapwood::climber {
 absl::StatusOr<std::shared_ptr<const GrowthModel>> CreateModel(
     std::shared_ptr<const CompiledSpecies> species);
 
-class ClimberGrower : public Grower, public LightSeeker, public Supple, public Guidable {
+class ClimberGrower : public Grower,
+                      public LightSeeker,
+                      public Supple,
+                      public Guidable,
+                      public Wintering {
  public:
   ClimberGrower(std::shared_ptr<const Rules> rules, State state)
       : rules_(std::move(rules)), state_(std::move(state)) {}
@@ -31,6 +35,10 @@ class ClimberGrower : public Grower, public LightSeeker, public Supple, public G
   std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const override;
   absl::Status TakeLight(const LightField& field, size_t plant, double age, const PlantGraph& graph,
                          const Surroundings& around) override;
+
+  bool IsBare() const override { return state_.header.bare != 0; }
+  absl::Status SetBare(bool bare, double age, PlantGraph& graph,
+                       const Surroundings& around) override;
 
   std::span<const Particle> particles() const override { return state_.particles; }
   std::span<Particle> mutable_particles() override { return state_.particles; }

@@ -46,6 +46,25 @@ class Ticker {
     }
   }
 
+  void Flush() {
+    const Nodes& nodes = graph_.nodes;
+    std::vector<uint32_t> ranks(nodes.size());
+    for (int32_t row = 0; row < std::ssize(ranks); ++row) {
+      if (nodes.continues[row] != 0) ranks[row] = ranks[nodes.parent[row]] + 1;
+      const Footing footing = state_.particles[row].footing;
+      if (nodes.kind[row] != PartKind::kStem || footing == Footing::kFalling) continue;
+      std::optional<Vec3> outward;
+      if (footing == Footing::kAnchored) {
+        const auto support =
+            around_.obstacles.Nearest(nodes.tip(row), 2 * model_.segment_length_m());
+        if (support) outward = support->normal;
+      }
+      Bear(rules_.leaves, PartKind::kLeaf, row, ranks[row], outward);
+      if (graph_.shoots.order[graph_.FindShoot(nodes.shoot[row])] > 0)
+        Bear(rules_.fruit, PartKind::kFruit, row, ranks[row], outward);
+    }
+  }
+
  private:
   // False if the tip is spent.
   bool Grow(Tip& tip) {
@@ -55,7 +74,7 @@ class Ticker {
     const Quat frame = parent == kNoRow ? Quat{} : graph_.nodes.orientation[parent];
     const Random random = Random::FromKey(tip.key).For(state_.header.ticks);
     if (parent != kNoRow &&
-        !random.For(Stream::kLight).Chance(steering_.Light(tip, at) * around_.vigour))
+        !random.For(Stream::kLight).Chance(steering_.Light(tip, at) * around_.Thrift()))
       return true;
 
     const int order =
@@ -127,7 +146,8 @@ class Ticker {
 
   void TryBranch(int32_t row, Random random, float boost) {
     for (uint32_t i = 0; i < model_.lateral_buds(); ++i) {
-      if (!random.For(i).Chance(boost * model_.branching_probability())) continue;
+      if (!random.For(i).Chance(boost * around_.ration.plenty * model_.branching_probability()))
+        continue;
       const Tip bud = LateralBud(rules_, graph_, row, random.For(i).For(0));
       const Vec3 ahead = graph_.nodes.tip(row) + graph_.nodes.orientation[row] * bud.direction *
                                                      (2 * model_.segment_length_m());
@@ -233,6 +253,13 @@ absl::Status Tick(const Rules& rules, double age, const Surroundings& around, St
                   PlantGraph& graph) {
   const auto before = static_cast<int64_t>(graph.part_count());
   Ticker(rules, age, around, state, graph).Run();
+  return around.budget.Take(static_cast<int64_t>(graph.part_count()) - before);
+}
+
+absl::Status Flush(const Rules& rules, double age, const Surroundings& around, State& state,
+                   PlantGraph& graph) {
+  const auto before = static_cast<int64_t>(graph.part_count());
+  Ticker(rules, age, around, state, graph).Flush();
   return around.budget.Take(static_cast<int64_t>(graph.part_count()) - before);
 }
 

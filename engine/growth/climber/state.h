@@ -58,6 +58,7 @@ struct Header {
   double next_tick = 0;
   double next_light = 0;
   uint32_t ticks = 0;
+  uint8_t bare = 0;
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -65,6 +66,7 @@ struct Header {
     visit("next_tick", &Header::next_tick);
     visit("next_light", &Header::next_light);
     visit("ticks", &Header::ticks);
+    visit("bare", &Header::bare);
   }
 };
 
@@ -87,6 +89,10 @@ uint64_t CellOf(const Rules& rules, Vec3 point);
 // growth.cc: every tip adds a segment or rests, and buds break. Sizes must be settled.
 absl::Status Tick(const Rules& rules, double age, const Surroundings& around, State& state,
                   PlantGraph& graph);
+
+// Gives bare stems new leaves.
+absl::Status Flush(const Rules& rules, double age, const Surroundings& around, State& state,
+                   PlantGraph& graph);
 
 // A bud on a stem segment. Without a direction, it takes one at the species' branching angle.
 Tip LateralBud(const Rules& rules, const PlantGraph& graph, int32_t row, Random random,

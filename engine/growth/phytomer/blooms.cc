@@ -29,6 +29,7 @@ struct Truss {
   float rate;
   float radius;
   float phyllotaxis;
+  float size;
 };
 
 // Gives a bloom a stalk of its own, if the species has one and there is room. Moves `base` and
@@ -72,8 +73,8 @@ void PlaceBloom(Growth& growth, const Truss& truss, const Dice& dice, int index,
   const Stalk::Place place = truss.stalk.At(along);
   bloom.node = growth.graph.nodes.id[truss.first_row + place.segment];
   bloom.attach = place.attach;
-  bloom.flower_size = dice(inflorescence.flower_prototype_scale());
-  bloom.fruit_size = dice(inflorescence.fruit_prototype_scale());
+  bloom.flower_size = dice(inflorescence.flower_prototype_scale()) * truss.size;
+  bloom.fruit_size = dice(inflorescence.fruit_prototype_scale()) * truss.size;
 
   Quat bearer = truss.stalk.frames[place.segment];
   Quat frame = bearer * TurnZ(truss.phyllotaxis * index) * TurnY(dice(inflorescence.pitch()));
@@ -127,8 +128,11 @@ void ShowOrgan(Growth& growth, Bloom& bloom, PartKind kind, int prototype) {
        .rotation = kind == PartKind::kFruit ? bloom.fruit_rotation : bloom.flower_rotation});
 }
 
+}  // namespace
+
 // A peduncle falls with the last that it bears. Its blooms are neighbours in the list.
-void DropBloom(Growth& growth, size_t index) {
+void DropBloom(Growth& growth, size_t bloom_index) {
+  size_t index = bloom_index;
   std::vector<Bloom>& blooms = growth.state.blooms;
   const PartId peduncle = blooms[index].peduncle;
   blooms[index].stage = BloomStage::kGone;
@@ -138,8 +142,6 @@ void DropBloom(Growth& growth, size_t index) {
   }
   growth.memory.fallen.push_back(peduncle);
 }
-
-}  // namespace
 
 double TimeToFlowering(const Growth& growth) {
   const StageTimes times = DrawStageTimes(growth);
@@ -175,8 +177,9 @@ void AddInflorescence(Growth& growth, const Bud& bud, const Dice& dice) {
   const int flowers = dice.Count(rules.inflorescence->flowers_per_peduncle());
   if (flowers == 0 || (rules.flower == kNone && rules.fruit == kNone)) return;
 
-  StalkShape shape{dice(peduncle.length()), dice(peduncle.radius()), dice(peduncle.curvature()), 1,
-                   static_cast<int>(peduncle.segments())};
+  const float size = BloomSize(growth, phytomer);
+  StalkShape shape{dice(peduncle.length()) * size, dice(peduncle.radius()) * size,
+                   dice(peduncle.curvature()), 1, static_cast<int>(peduncle.segments())};
   shape.clearance = Max(shape.radius, FruitClearance(growth, rules, dice, flowers));
   const Quat frame = phytomer.frame * TurnZ(bud.spin + dice(peduncle.yaw())) *
                      TurnY(dice(peduncle.pitch())) * TurnZ(dice(peduncle.roll()));
@@ -194,7 +197,8 @@ void AddInflorescence(Growth& growth, const Bud& bud, const Dice& dice) {
       AddStalk(growth, stalk, shape, phytomer, PartKind::kPeduncle, rules.style, rate),
       rate,
       shape.radius,
-      dice(type.proto->phytomer().internode().phyllotactic_angle())};
+      dice(type.proto->phytomer().internode().phyllotactic_angle()),
+      size};
   const float spacing =
       Min(dice(rules.inflorescence->flower_offset()), 0.95F / std::max(flowers - 1, 1));
   for (int i = 0; i < flowers; ++i) {  // From the base of the peduncle to its tip.
@@ -203,7 +207,8 @@ void AddInflorescence(Growth& growth, const Bud& bud, const Dice& dice) {
                 .key = own.random().key(),
                 .type = shoot.type,
                 .terminal = terminal,
-                .sets_fruit = own.Chance(type.proto->fruit_set_probability())};
+                .sets_fruit = own.Chance(type.proto->fruit_set_probability()),
+                .sure = flowers == 1 && (terminal || bud.certain != 0)};
     PlaceBloom(growth, truss, own, i, 1 - spacing * (flowers - 1 - i), bloom);
     TimeBloom(growth,
               growth.now + i * static_cast<double>(dice(rules.inflorescence->flower_interval())),
@@ -223,7 +228,8 @@ void OnBloomDue(Growth& growth, size_t bloom_index) {
     bloom.stage = BloomStage::kFlower;
     bloom.due = std::max(bloom.sets, growth.now);
     if (bloom.sets > growth.now) ShowOrgan(growth, bloom, PartKind::kFlower, rules.flower);
-  } else if (bloom.stage == BloomStage::kFlower && bloom.sets_fruit != 0) {
+  } else if (bloom.stage == BloomStage::kFlower && bloom.sets_fruit != 0 &&
+             CanSetFruit(growth.around->ration, bloom)) {
     bloom.stage = BloomStage::kFruit;
     const float hangs = growth.DiceOf(bloom.key)(growth.rules.phenology().time_to_fruit_drop());
     if (hangs >= 0) bloom.due = std::max(bloom.ripens + hangs, growth.now);

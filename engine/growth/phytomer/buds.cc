@@ -9,6 +9,9 @@ namespace {
 
 // Degrees about the stem between buds that share a petiole.
 constexpr float kBudSpread = 50;
+// A bud that is short of carbon or light tries again this often, so many days apart.
+constexpr int kMostTries = 10;
+constexpr float kRetryDays = 3;
 
 // `nodes` is the length of the shoot from whose tip the rule may count.
 bool Covers(const v1::BudRule& rule, v1::RuleStage stage, int rank, int nodes) {
@@ -170,6 +173,7 @@ void ScheduleBud(Growth& growth, size_t bud_index) {
   const v1::ShootType& type = *growth.TypeOf(growth.ShootOf(growth.PhytomerOf(bud.phytomer))).proto;
   const Dice dice = BudDice(growth, bud);
   if (bud.kind == BudKind::kVegetative) {
+    bud.tries = 0;
     // Some time must pass, or a bud that breaks at once would make one that does, without end.
     bud.due = growth.now + Max(dice(type.vegetative_bud_break_time()), 0.01F);
   } else {
@@ -181,6 +185,16 @@ void ScheduleBud(Growth& growth, size_t bud_index) {
 
 void OnBudDue(Growth& growth, size_t bud_index) {
   const Bud bud = growth.state.buds[bud_index];  // A copy: breaking adds buds.
+  if (bud.kind == BudKind::kVegetative && growth.around->ration.limited != 0 &&
+      !CanBreak(growth.around->ration, growth.PhytomerOf(bud.phytomer),
+                BudDice(growth, bud).random())) {
+    Bud& held = growth.state.buds[bud_index];
+    const bool gives_up = ++held.tries >= kMostTries;
+    held.due = gives_up ? kNever : growth.now + kRetryDays;
+    if (gives_up) held.state = BudState::kResting;
+    growth.memory.agenda.Add(held.due, Event::Kind::kBud, bud_index);
+    return;
+  }
   BudState fate = BudState::kGone;
   if (bud.kind != BudKind::kVegetative) {
     BreakFloral(growth, bud);

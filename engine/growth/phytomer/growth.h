@@ -29,6 +29,7 @@ enum class Stream : uint8_t {
   kVariant = 13,
   kNextShoot = 14,
   kByHand = 15,
+  kHunger = 16,
 };
 
 // A grower's state with what is worked out from it.
@@ -103,6 +104,8 @@ void AddTerminalBuds(Growth& growth, Shoot& shoot);
 
 // Adds the petioles and blades of a new phytomer. `prototype` may be kNone.
 void AddLeaves(Growth& growth, const Phytomer& phytomer, int prototype, bool full_grown);
+// Has a leaf fall at the first shedding from this time on, if not sooner.
+void TimeFall(Growth& growth, double time, Leaf& leaf);
 // Records a blade that is in the graph; its pose is the full-grown one, in world space.
 void RecordLeaf(Growth& growth, Leaf leaf, Vec3 base, Quat orientation, const Box& bounds,
                 const Dice& dice);
@@ -134,6 +137,21 @@ void AddInflorescence(Growth& growth, const Bud& bud, const Dice& dice);
 void TimeBloom(const Growth& growth, double start, Bloom& bloom);
 void OnBloomDue(Growth& growth, size_t bloom_index);
 
+void DropBloom(Growth& growth, size_t bloom_index);
+
+// hunger.cc: what a want of carbon or light does. Without one, none of these changes anything.
+
+// The factor on the length of a new internode.
+float InternodeStretch(const Ration& ration);
+// The radius that a plant's leaves allow a stem, of that which it would start with.
+float AffordedRadius(const Ration& ration, float radius);
+// The factor on the size of a phytomer's flowers, fruit and their stalks.
+float BloomSize(const Growth& growth, const Phytomer& phytomer);
+bool CanBreak(const Ration& ration, const Phytomer& phytomer, Random bud);
+bool CanExtend(const Growth& growth, const Shoot& shoot);
+bool CanSetFruit(const Ration& ration, const Bloom& bloom);
+void Feed(Growth& growth, const Ration& ration, std::span<const float> light);
+
 // seasons.cc
 
 void StartFirstSeason(Growth& growth);
@@ -147,6 +165,8 @@ void OnShedding(Growth& growth);
 
 // Has a new part grow to the size that it was added with, unless `rate` is infinite.
 void Expand(Growth& growth, PartId id, float rate, float length, float radius);
+// The share of its full length that a fruit which ripens would have, were it well fed.
+float FruitSwelling(const Growth& growth, const Bloom& bloom);
 // Removes what has fallen and brings sizes, colours and girth up to now.
 void SettleSizes(Growth& growth);
 // Drops the records of parts that are no longer in the graph.

@@ -204,6 +204,7 @@ void PoseAmongLeaves(const Growth& growth, LeafPlan& plan, Vec3 start, Quat fram
 void AddLeaf(Growth& growth, const Phytomer& phytomer, const LeafPlan& plan, int style, float rate,
              const Dice& dice) {
   const PartId petiole = growth.graph.next_part_id;
+  const size_t first_expansion = growth.state.expansions.size();
   const int32_t first_row =
       AddStalk(growth, plan.stalk, plan.shape, phytomer, PartKind::kPetiole, style, rate);
   for (const Leaflet& leaflet : plan.leaflets) {
@@ -226,21 +227,25 @@ void AddLeaf(Growth& growth, const Phytomer& phytomer, const LeafPlan& plan, int
                 .rate = rate == INFINITY ? 0 : rate},
                leaflet.place.position, leaflet.orientation, leaflet.bounds, dice);
   }
+  for (Expansion& part : std::span(growth.state.expansions).subspan(first_expansion))
+    part.stint.gain = growth.around->ration.leaves;
 }
 
 }  // namespace
 
+void TimeFall(Growth& growth, double time, Leaf& leaf) {
+  leaf.falls = std::min(leaf.falls, std::ceil(time / kSheddingInterval) * kSheddingInterval);
+  if (leaf.falls >= growth.state.season.shedding_due) return;
+  growth.state.season.shedding_due = leaf.falls;
+  growth.memory.agenda.Add(leaf.falls, Event::Kind::kShedding);
+}
+
 void RecordLeaf(Growth& growth, Leaf leaf, Vec3 base, Quat orientation, const Box& bounds,
                 const Dice& dice) {
   leaf.set_blade(Blade::Of(base, orientation, bounds));
-  if (const float lifespan = dice(growth.rules.phenology().leaf_lifespan()); lifespan >= 0) {
-    leaf.falls = std::ceil(std::max(leaf.birth + lifespan, growth.now + 1e-3) / kSheddingInterval) *
-                 kSheddingInterval;
-  }
-  if (leaf.falls < growth.state.season.shedding_due) {
-    growth.state.season.shedding_due = leaf.falls;
-    growth.memory.agenda.Add(leaf.falls, Event::Kind::kShedding);
-  }
+  const float lifespan = dice(growth.rules.phenology().leaf_lifespan());
+  TimeFall(growth, lifespan >= 0 ? std::max(leaf.birth + lifespan, growth.now + 1e-3) : kNever,
+           leaf);
   growth.state.leaves.push_back(leaf);
 }
 

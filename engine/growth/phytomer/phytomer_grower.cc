@@ -86,6 +86,17 @@ void PhytomerGrower::AfterChange(double age, PlantGraph& graph) {
   }
 }
 
+void PhytomerGrower::Feed(const Ration& ration, std::span<const float> light, double age,
+                          PlantGraph& graph) {
+  Growth growth = At(age, graph);
+  phytomer::Feed(growth, ration, light);
+}
+
+double PhytomerGrower::NextTurn(double /*age*/) const {
+  return Typical(rules_->phenology().time_to_senescence()) < 0 ? kNever
+                                                               : memory_.state.season.turn_due;
+}
+
 void PhytomerGrower::AddFoliage(PartId first, Foliage& foliage) const {
   const std::vector<Leaf>& leaves = memory_.state.leaves;
   for (auto leaf = leaves.rbegin(); leaf != leaves.rend() && leaf->id >= first; ++leaf)

@@ -6,7 +6,12 @@
 
 namespace sapwood::phytomer {
 
-class PhytomerGrower : public Grower, public Avoidable, public ShadeProber, public Buildable {
+class PhytomerGrower : public Grower,
+                       public Avoidable,
+                       public ShadeProber,
+                       public Buildable,
+                       public Rationed,
+                       public Yearly {
  public:
   PhytomerGrower(std::shared_ptr<const Rules> rules, State state);
 
@@ -26,6 +31,10 @@ class PhytomerGrower : public Grower, public Avoidable, public ShadeProber, publ
   std::vector<ShadeSource> CastShade(double age, const PlantGraph& graph) const override;
   Vec3 ShadeProbe(const PlantGraph& graph) const override;
   uint64_t foliage_epoch() const override { return memory_.foliage_epoch; }
+
+  void Feed(const Ration& ration, std::span<const float> light, double age,
+            PlantGraph& graph) override;
+  double NextTurn(double age) const override;
 
   absl::StatusOr<ShootId> AddShoot(const v1::AddShoot& edit, double age, PlantGraph& graph,
                                    const Surroundings& around) override;

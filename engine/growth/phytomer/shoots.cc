@@ -13,6 +13,7 @@ struct Plan {
   Quat frame;
   float length;
   float radius;
+  float girth;  // Its radius, were carbon ample.
 };
 
 Plan SizeInternode(const Growth& growth, const Shoot& shoot, const Built* built) {
@@ -21,13 +22,16 @@ Plan SizeInternode(const Growth& growth, const Shoot& shoot, const Built* built)
   const float longest = dice(type.internode_length_max());
   Plan plan{};
   plan.length = Max(longest - shoot.length_loss, Min(longest, dice(type.internode_length_min()))) *
-                growth.Stunting();
+                growth.Stunting() *
+                (built == nullptr ? InternodeStretch(growth.around->ration) : 1);
   plan.radius =
       dice(type.has_internode_radius_initial() ? type.internode_radius_initial()
                                                : type.phytomer().internode().radius_initial());
   if (built != nullptr) {
     plan.length = built->length.value_or(plan.length);
     plan.radius = built->radius.value_or(plan.radius);
+  } else if (growth.around->ration.limited != 0) {
+    plan.girth = std::exchange(plan.radius, AffordedRadius(growth.around->ration, plan.radius));
   }
   return plan;
 }
@@ -98,8 +102,13 @@ void AddPhytomer(Growth& growth, Shoot& shoot, const Plan& plan, PartId parent, 
                  const Built* built) {
   const TypeRules& type = growth.TypeOf(shoot);
   const int rank = static_cast<int>(shoot.nodes);
-  const Phytomer phytomer{growth.graph.next_part_id, shoot.id, shoot.nodes, plan.frame,
-                          plan.start + plan.frame * UnitZ() * plan.length};
+  const Phytomer phytomer{growth.graph.next_part_id,
+                          shoot.id,
+                          shoot.nodes,
+                          plan.frame,
+                          plan.start + plan.frame * UnitZ() * plan.length,
+                          parent == kNoPart ? 1 : growth.PhytomerOf(parent).light,
+                          plan.girth};
   Expand(
       growth, phytomer.id,
       built != nullptr ? INFINITY : growth.NodeDice(shoot, rank)(type.proto->elongation_rate_max()),
@@ -218,7 +227,14 @@ void OnApexDue(Growth& growth, size_t shoot_index) {
     shoot.apex = flowers ? Apex::kFlowered : Apex::kResting;
     return AddTerminalBuds(growth, shoot);
   }
-  ExtendShoot(growth, shoot_index);
+  if (CanExtend(growth, shoot)) {
+    shoot.stalled_days = 0;
+    ExtendShoot(growth, shoot_index);
+  } else {
+    constexpr float kPause = 2;  // Days.
+    shoot.stalled_days += kPause;
+    WakeApex(growth, shoot_index, growth.now + kPause);
+  }
 }
 
 void AddTerminalBuds(Growth& growth, Shoot& shoot) {

@@ -46,14 +46,15 @@ void Elongate(Growth& growth) {
   RowCursor nodes(graph.nodes.id);
   RowCursor organs(graph.organs.id);
   std::erase_if(growth.state.expansions, [&](const Expansion& part) {
-    const float share = Elongation(growth.now - part.start, part.rate);
+    const float well_fed = Elongation(growth.now - part.start, part.rate);
+    const float share = part.stint.Length(well_fed);
     if (const int32_t node = nodes.Find(part.id); node != kNoRow) {
       graph.nodes.length[node] = part.length * share;
       if (part.radius > 0) graph.nodes.radius[node] = part.radius * share;
     } else if (const int32_t organ = organs.Find(part.id); organ != kNoRow) {
       graph.organs.scale[organ] = part.length * share;
     }
-    return share == 1;
+    return well_fed == 1;
   });
 }
 
@@ -91,12 +92,8 @@ void AgeBlooms(Growth& growth) {
     } else if (bloom.ripens == kNever) {
       organs.scale[row] = bloom.fruit_size;
     } else {
-      // Fruit swells fastest when young and takes its colour last.
-      const float ripening = Progress(growth.now, bloom.sets, bloom.ripens);
-      const BloomRules& rules = growth.rules.types[bloom.type].blooms(bloom.terminal != 0);
-      const float initial = growth.DiceOf(bloom.key)(rules.inflorescence->fruit_initial_scale());
-      organs.scale[row] = bloom.fruit_size * Lerp(initial, 1, ripening * (2 - ripening));
-      organs.maturity[row] = SmoothStep(0.6F, 1, ripening);
+      organs.scale[row] = bloom.fruit_size * bloom.stint.Length(FruitSwelling(growth, bloom));
+      organs.maturity[row] = SmoothStep(0.6F, 1, Progress(growth.now, bloom.sets, bloom.ripens));
     }
   }
 }
@@ -150,6 +147,14 @@ void ShortenShoots(Growth& growth) {
 
 void Expand(Growth& growth, PartId id, float rate, float length, float radius) {
   if (rate != INFINITY) growth.state.expansions.push_back({id, growth.now, rate, length, radius});
+}
+
+// Fruit swells fastest when young, and takes its colour last.
+float FruitSwelling(const Growth& growth, const Bloom& bloom) {
+  const float ripening = Progress(growth.now, bloom.sets, bloom.ripens);
+  const BloomRules& rules = growth.rules.types[bloom.type].blooms(bloom.terminal != 0);
+  const float initial = growth.DiceOf(bloom.key)(rules.inflorescence->fruit_initial_scale());
+  return Lerp(initial, 1, ripening * (2 - ripening));
 }
 
 void SettleSizes(Growth& growth) {

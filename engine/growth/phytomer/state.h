@@ -55,6 +55,7 @@ struct Shoot {
   float length_loss = 0;    // Metres off each internode, for its place on its parent.
   float zenith_wander = 0;  // The deviations of equations 2 and 3, in degrees.
   float yaw_wander = 0;
+  float stalled_days = 0;  // Since it last had the carbon for a phytomer.
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -70,6 +71,7 @@ struct Shoot {
     visit("length_loss", &Shoot::length_loss);
     visit("zenith_wander", &Shoot::zenith_wander);
     visit("yaw_wander", &Shoot::yaw_wander);
+    visit("stalled_days", &Shoot::stalled_days);
   }
 };
 
@@ -81,6 +83,8 @@ struct Phytomer {
   uint32_t rank = 0;  // From 0 at the base of the shoot.
   Quat frame;         // In world space: +z along the internode, +x towards petiole 0.
   Vec3 end;           // The internode's tip when full-grown.
+  float light = 1;    // On its leaves, as a share of that in the open.
+  float girth = 0;    // The radius that it would have started with, were carbon ample.
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -89,6 +93,8 @@ struct Phytomer {
     visit("rank", &Phytomer::rank);
     visit("frame", &Phytomer::frame);
     visit("end", &Phytomer::end);
+    visit("light", &Phytomer::light);
+    visit("girth", &Phytomer::girth);
   }
 };
 
@@ -109,6 +115,7 @@ struct Bud {
   uint8_t certain = 0;  // 1 if it breaks whatever the probability.
   float spin = 0;       // Degrees about the internode, from petiole 0.
   double due = kNever;
+  uint8_t tries = 0;  // How often it has lacked the carbon or light to break.
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -120,6 +127,7 @@ struct Bud {
     visit("certain", &Bud::certain);
     visit("spin", &Bud::spin);
     visit("due", &Bud::due);
+    visit("tries", &Bud::tries);
   }
 };
 
@@ -157,6 +165,24 @@ struct Leaf {
   }
 };
 
+// Keeps a part to a share of the area that it would gain, however that share changes.
+struct Stint {
+  float gain = 1;
+  float offset = 0;
+
+  bool IsFull() const { return gain == 1 && offset == 0; }
+  bool IsSound() const { return gain >= 0 && gain <= 1 && fabsf(offset) < 100; }
+  // Each takes the share of its full length that it would have.
+  float Length(float well_fed) const {
+    return IsFull() ? well_fed
+                                    : sqrtf(Max(gain * well_fed * well_fed + offset, 1e-10F));
+  }
+  void SetGain(float new_gain, float well_fed) {
+    offset += (gain - new_gain) * well_fed * well_fed;
+    gain = new_gain;
+  }
+};
+
 enum class BloomStage : uint8_t { kUnseen = 0, kFlower = 1, kFruit = 2, kGone = 3 };
 
 // One place on a peduncle, through flower and fruit.
@@ -174,6 +200,9 @@ struct Bloom {
   float flower_size = 0, fruit_size = 0;
   double due = kNever;  // Of its next stage.
   double appears = 0, opens = 0, sets = kNever, ripens = kNever;
+  uint8_t sure =
+      0;        // 1 if it is a shoot's main fruit, such as an ear, and the last to be given up.
+  Stint stint;  // Of the fruit.
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -195,6 +224,8 @@ struct Bloom {
     visit("opens", &Bloom::opens);
     visit("sets", &Bloom::sets);
     visit("ripens", &Bloom::ripens);
+    visit("sure", &Bloom::sure);
+    visit("stint", &Bloom::stint);
   }
 };
 
@@ -205,6 +236,7 @@ struct Expansion {
   float rate = 1;    // Share of full size gained a day.
   float length = 0;  // Full size.
   float radius = 0;  // Full radius; 0 for blades, and for stems, whose girth follows their leaves.
+  Stint stint;
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -213,6 +245,7 @@ struct Expansion {
     visit("rate", &Expansion::rate);
     visit("length", &Expansion::length);
     visit("radius", &Expansion::radius);
+    visit("stint", &Expansion::stint);
   }
 };
 

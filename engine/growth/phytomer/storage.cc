@@ -74,9 +74,11 @@ class Checker {
     return graph_.FindNode(bloom.node) != kNoRow &&
            (bloom.organ == kNoPart || graph_.FindOrgan(bloom.organ) != kNoRow) &&
            bloom.stage <= BloomStage::kGone && bloom.due >= earliest_ && bloom.appears != kNever &&
-           bloom.flower_size >= 0 && bloom.fruit_size >= 0;
+           bloom.flower_size >= 0 && bloom.fruit_size >= 0 && bloom.stint.IsSound();
   }
-  static bool IsSound(const Expansion& part) { return part.rate > 0 && part.length >= 0; }
+  static bool IsSound(const Expansion& part) {
+    return part.rate > 0 && part.length >= 0 && part.stint.IsSound();
+  }
 
   const State& state_;
   const PlantGraph& graph_;

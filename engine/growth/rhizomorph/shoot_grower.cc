@@ -12,6 +12,7 @@ namespace {
 constexpr double kMonth = 365.0 / 12;
 constexpr int kLeafyNodes = 10;  // From a tip.
 constexpr float kFluxPerInternode = 5;
+constexpr float kUnfoldingDays = 40;
 
 enum class Stream : uint8_t { kWander = 1, kBreak = 2, kLeaf = 3 };
 
@@ -20,6 +21,8 @@ struct Header {
   uint32_t months = 0;
   double due = kMonth;
   uint8_t awaits_light = 0;
+  uint8_t bare = 0;
+  float flushed = -kUnfoldingDays;  // The age at which it last came into leaf.
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -27,10 +30,12 @@ struct Header {
     visit("months", &Header::months);
     visit("due", &Header::due);
     visit("awaits_light", &Header::awaits_light);
+    visit("bare", &Header::bare);
+    visit("flushed", &Header::flushed);
   }
 };
 
-class ShootGrower : public Grower, public LightSeeker, public RootBalancer {
+class ShootGrower : public Grower, public LightSeeker, public RootBalancer, public Wintering {
  public:
   ShootGrower(std::shared_ptr<const ShootModel::Rules> rules, Header header, System system)
       : rules_(std::move(rules)), header_(header), system_(std::move(system)) {}
@@ -56,7 +61,7 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer {
     header_.awaits_light = 1;
     const auto before = std::ssize(system_.segments);
     Prune(age);
-    BreakBuds(age, around.vigour, Solids(around.obstacles, graph.origin.z), graph.origin);
+    BreakBuds(age, around.Thrift(), Solids(around.obstacles, graph.origin.z), graph.origin);
     return around.budget.Take(std::ssize(system_.segments) - before);
   }
 
@@ -70,11 +75,12 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer {
     ASSIGN_OR_RETURN(const LocalLight light, field.Around(plant, points));
     for (Segment& segment : system_.segments) segment.light = light.At(graph.origin + segment.end);
     const auto before = std::ssize(system_.segments);
-    ExtendTips(age, around.vigour, light, Solids(around.obstacles, graph.origin.z), graph.origin);
+    ExtendTips(age, around.Thrift(), light, Solids(around.obstacles, graph.origin.z), graph.origin);
     return around.budget.Take(std::ssize(system_.segments) - before);
   }
 
   std::vector<ShadeSource> CastShade(double /*age*/, const PlantGraph& graph) const override {
+    if (IsBare()) return {};
     const float weight = dice()(model().shade());
     const std::vector<uint8_t> from_tip = NodesFromTip();
     std::vector<ShadeSource> sources;
@@ -92,18 +98,30 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer {
         system_.Maintenance(dice()(model().internode_length()), dice()(model().tip_diameter()))};
   }
 
-  void Settle(double /*age*/, PlantGraph& graph) override {
+  bool IsBare() const override { return header_.bare != 0; }
+  absl::Status SetBare(bool bare, double age, PlantGraph& /*graph*/,
+                       const Surroundings& /*around*/) override {
+    header_.bare = bare ? 1 : 0;
+    if (bare) return absl::OkStatus();
+    header_.flushed = age;
+    for (Segment& segment : system_.segments) segment.stripped = 0;
+    return absl::OkStatus();
+  }
+
+  void Settle(double age, PlantGraph& graph) override {
+    const float unfolded = Clamp((age - header_.flushed) / kUnfoldingDays, 0.05F, 1);
     graph = {.origin = graph.origin};
     const std::vector<uint8_t> from_tip = NodesFromTip();
     const float internode = dice()(model().internode_length());
     system_.Publish(PartKind::kStem, rules_->style, graph, [&](size_t index, int32_t row) {
       const Segment& segment = system_.segments[index];
-      if (!rules_->leaf || from_tip[index] >= kLeafyNodes || segment.stripped != 0 ||
+      if (!rules_->leaf || IsBare() || from_tip[index] >= kLeafyNodes || segment.stripped != 0 ||
           segment.rank % model().foliage().node_interval() != 0)
         return;
       NewOrgan leaf = TwigLeaf(model().foliage(), dice().For(Stream::kLeaf).For(segment.id),
                                graph.nodes.orientation[row]);
-      const float grown = Clamp((from_tip[index] + segment.length / internode) / 2, 0.1F, 1);
+      const float grown =
+          Clamp((from_tip[index] + segment.length / internode) / 2, 0.1F, 1) * unfolded;
       leaf.node = row;
       leaf.prototype = *rules_->leaf;
       leaf.birth_day = segment.birth_day;

@@ -53,13 +53,14 @@ class Sprouter {
         branching_(traits.branching_angle),
         gravity_{sinf((1 - traits.gravitropism) * kPi), 0, cosf((1 - traits.gravitropism) * kPi)} {}
 
-  // `water` is a share of a full supply.
-  void Grow(const Bud& bud, float water) {
-    const float activity = traits_.node_number * bud.sugar;
+  // `water` and `carbon` are shares of a full supply. A shoot short of carbon has fewer nodes.
+  void Grow(const Bud& bud, float water, float carbon) {
+    const float activity = Max(traits_.node_number * bud.sugar * carbon, 1);
     // Equation 8.
-    GrowAxis(bud, activity,
-             Max(traits_.internode_length * traits_.node_number * water / CountNodes(activity),
-                 kShortestInternode));
+    GrowAxis(
+        bud, activity,
+        Max(traits_.internode_length * traits_.node_number * water * carbon / CountNodes(activity),
+            kShortestInternode));
   }
 
  private:
@@ -263,7 +264,8 @@ absl::Status Sprout(const Traits& traits, State& state, PlantGraph& graph,
       const Bud& bud = state.buds[i];
       const bool awake = bud.node == kNoRow || wakes[state.nodes[bud.node].phase];
       if (awake && flows[i] > 0) {
-        sprouter.Grow(bud, RelativeWater(flows[i], best_flow) * around.vigour);
+        sprouter.Grow(bud, RelativeWater(flows[i], best_flow) * around.vigour,
+                      sqrtf(around.ration.plenty));
       } else if (!awake || bud.apical != 0) {
         batch.buds.push_back(bud);
       }

@@ -117,6 +117,10 @@ void TreeGrower::Settle(double age, PlantGraph& graph) { Publish(*rules_, state_
 
 bool TreeGrower::IsDormant(double age) const { return age >= LeafFall(state_.trunk.year); }
 
+double TreeGrower::NextTurn(double age) const {
+  return IsDormant(age) ? NextEvent() : LeafFall(std::max(state_.trunk.year, 1U));
+}
+
 void TreeGrower::AfterCut(double /*age*/, PlantGraph& graph, std::span<const PartId> stumps) {
   std::vector<uint8_t> gone(state_.nodes.size());
   for (size_t i = 0; i < gone.size(); ++i) {

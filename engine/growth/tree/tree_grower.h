@@ -17,7 +17,7 @@ struct Rules {
 // Brings the graph's stems and leaves up to the state, at this age.
 void Publish(const Rules& rules, const State& state, double age, PlantGraph& graph);
 
-class TreeGrower : public Grower, public LightSeeker {
+class TreeGrower : public Grower, public LightSeeker, public Yearly {
  public:
   TreeGrower(std::shared_ptr<const Rules> rules, State state)
       : rules_(std::move(rules)), state_(std::move(state)) {}
@@ -34,6 +34,7 @@ class TreeGrower : public Grower, public LightSeeker {
   void AfterCut(double age, PlantGraph& graph, std::span<const PartId> stumps) override;
 
   bool IsDormant(double age) const override;
+  double NextTurn(double age) const override;
   std::string ShootTypeName(int type) const override { return type == 0 ? "trunk" : "branch"; }
 
   double NextNeedForLight() const override { return NextEvent(); }

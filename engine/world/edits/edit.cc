@@ -4,6 +4,7 @@
 #include "engine/plant/selection.h"
 #include "engine/world/edits/guiding_edits.h"
 #include "engine/world/edits/physics_edits.h"
+#include "engine/world/plant_life.h"
 #include "engine/world/planting.h"
 #include "engine/world/step/stages.h"
 #include "proto/schema/status_macros.h"
@@ -55,6 +56,8 @@ class Editor {
         return world_.AddSoil(edit.add_soil());
       case v1::Edit::kSetWeather:
         return SetWeather(edit.set_weather());
+      case v1::Edit::kSetSchedule:
+        return SetSchedule(edit.set_schedule().schedule());
       case v1::Edit::kIrrigate:
         return ChangeSoil([&edit](Soil& soil) { return soil.Irrigate(edit.irrigate()); });
       case v1::Edit::kFertilise:
@@ -194,10 +197,14 @@ class Editor {
     Plant& plant = Own(index);
     auto* grower = plant.grower().As<Buildable>();
     if (grower == nullptr) return NotByHand();
+    const PartId first_built = plant.grown.next_part_id;
     plant.Unsettle();
     RETURN_IF_ERROR(
         build(*grower, plant.clock.At(world_.hour()), plant.grown, world_.Around(budget)));
     plant.Settle(world_.hour());
+    if (plant.life)
+      plant.life->carbon.Endow(plant.traits(), BodyOf(plant, plant.grown, world_.hour()),
+                               first_built);
     return absl::OkStatus();
   }
 
@@ -241,7 +248,26 @@ class Editor {
 
   absl::Status SetWeather(const v1::Weather& weather) {
     RETURN_IF_ERROR(world_.SetWeather(weather));
+    RETURN_IF_ERROR(world_.ReviseCalendar());
     for (size_t i = 0; i < world_.plants.size(); ++i) SetPace(world_, world_.hour(), Own(i));
+    return absl::OkStatus();
+  }
+
+  absl::Status SetSchedule(bool schedule) {
+    if (std::exchange(world_.living, !schedule) != schedule) {
+      world_.warnings.emplace_back(schedule ? "plants already grow by their schedule"
+                                            : "plants already grow by what they get");
+      return absl::OkStatus();
+    }
+    for (size_t i = 0; i < world_.plants.size(); ++i) {
+      Plant& plant = Own(i);
+      if (schedule) {
+        RETURN_IF_ERROR(EndLife(world_, plant));
+      } else {
+        StartLife(world_, /*from_seed=*/false, plant);
+      }
+      SetPace(world_, world_.hour(), plant);
+    }
     return absl::OkStatus();
   }
 
@@ -263,6 +289,7 @@ absl::StatusOr<v1::EditResult> World::Apply(const v1::Edit& edit) {
   RETURN_IF_ERROR(Validate(edit));
   auto next = std::make_shared<WorldState>(*state_);
   next->warnings.clear();
+  next->light_age_days.reset();
   Editor editor(*next);
   RETURN_IF_ERROR(editor.Apply(edit));
   const bool obstacles_changed =

@@ -24,18 +24,16 @@ const Foliage& FoliageKeeper::Update(const Plants& plants) {
 }
 
 absl::Status GrowShoots(Step& step, int64_t hour) {
-  const std::vector<Plant*> due = step.Those(
-      [hour](const Plant& plant) { return plant.grower().NextEvent() <= plant.clock.At(hour); });
+  const std::vector<Plant*> due = step.Those([hour](const Plant& plant) {
+    return plant.grower().NextEvent() <= plant.clock.At(hour) && !plant.IsSown();
+  });
   if (due.empty()) return absl::OkStatus();
-  Surroundings shared = step.world.Around(step.budget);
-  if (step.world.avoidance) {
-    shared.avoidance = &*step.world.avoidance;
-    shared.foliage = &step.foliage.Update(step.plants);
-  }
+  const Foliage* foliage = step.world.avoidance ? &step.foliage.Update(step.plants) : nullptr;
   return InParallel(due.size(), [&](size_t i) {
     Plant& plant = *due[i];
-    Surroundings around = shared;
-    around.vigour = plant.vitals.Vigour();
+    Surroundings around = step.world.Around(step.budget, plant);
+    if (step.world.avoidance) around.avoidance = &*step.world.avoidance;
+    around.foliage = foliage;
     return plant.grower().Advance(plant.clock.At(hour), plant.grown, around);
   });
 }

@@ -23,10 +23,10 @@ absl::StatusOr<std::vector<Draught>> FeelSoil(Plant& plant, int64_t hour, const 
   const float calendar_days =
       static_cast<float>(std::min<int64_t>(soil.settings().tick_hours(), hour - plant.start.hour)) /
       kHoursPerDay;
-  const float days =
-      Clamp(now - std::exchange(plant.vitals.rooted_to, now), 0, kFastestPace * calendar_days);
-  if (plant.grower().IsDormant(now)) SupplyWater(plant, hour, 1, /*gradually=*/false);
-  if (plant.grower().IsDormant(now) ||
+  const float days = Clamp(now - std::exchange(plant.vitals.rooted_to, now), 0,
+                           (plant.life ? physiology::kGreatestPace : kFastestPace) * calendar_days);
+  if (plant.IsDormant(hour)) SupplyWater(plant, hour, 1, /*gradually=*/false);
+  if (plant.IsDormant(hour) || plant.IsSown() ||
       (plant.grown.next_part_id == 0 && plant.roots->system().segments.empty()))
     return std::vector<Draught>();
 
@@ -35,6 +35,8 @@ absl::StatusOr<std::vector<Draught>> FeelSoil(Plant& plant, int64_t hour, const 
   float leaf_area = 0;
   for (const ShadeSource& leaf : plant.grower().CastShade(now, plant.grown))
     leaf_area += leaf.weight * kLeafAreaPerNode;
+  // Those are the leaves as they would be when full-grown and well fed.
+  if (plant.life) leaf_area = Min(leaf_area, plant.life->carbon.books.green_area);
 
   rhizomorph::RootStep step{traits, soil, plant.grown.origin, now, days, /*potential=*/1};
   if (const auto* balancer = plant.grower().As<RootBalancer>()) {

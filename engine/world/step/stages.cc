@@ -5,7 +5,10 @@
 namespace sapwood {
 
 Step::Step(const WorldState& before)
-    : world(before), budget(before.Budget()), plants(before.plants.size()) {
+    : world(before),
+      budget(before.Budget()),
+      plants(before.plants.size()),
+      light_age_days(before.light_age_days) {
   ParallelFor(plants.size(), [&](size_t i) {
     plants[i] = std::make_shared<Plant>(*world.plants[i]);
     plants[i]->Unsettle();

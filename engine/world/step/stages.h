@@ -27,6 +27,14 @@ struct Step {
   std::vector<std::pair<size_t, LightSeeker*>> seekers;  // With their indices in `plants`.
   FoliageKeeper foliage;
   std::shared_ptr<Soil> soil;  // Copied at its first tick.
+  std::optional<uint32_t> light_age_days;
+
+  // What a midnight's light leaves for its budget, for each plant.
+  struct News {
+    bool due = false;          // It is settled, and is to be reckoned.
+    std::vector<float> light;  // As Rationed::Feed takes it.
+  };
+  std::vector<News> news;
 };
 
 // Returns the error of the lowest index, if any.
@@ -37,9 +45,15 @@ absl::Status GrowShoots(Step& step, int64_t hour);
 absl::Status ShareNearShade(Step& step, int64_t hour);
 void TurnWater(Step& step, int64_t hour);
 absl::Status StepSoilAndRoots(Step& step, int64_t hour);
+
+// These come at midnight. All but the last leave alone a plant that is under the schedule.
+void FixCarbon(Step& step, int64_t hour);
+absl::Status FollowSeasons(Step& step, int64_t hour);
+void TraceLight(Step& step, int64_t hour);
+void ShareCarbon(Step& step, int64_t hour);
 void SetPaces(Step& step, int64_t hour);
 
-// The most days of development that warmth brings in one of the calendar.
+// The most days of development that warmth brings in one of the calendar, under the schedule.
 inline constexpr float kFastestPace = 1.5F;
 
 // Sets a plant's pace for the rest of the day.

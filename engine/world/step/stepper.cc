@@ -39,6 +39,13 @@ class Stepper {
     RETURN_IF_ERROR(ShareNearShade(step_, hour));
     TurnWater(step_, hour);
     RETURN_IF_ERROR(StepSoilAndRoots(step_, hour));
+    if (hour % kHoursPerDay != 0) return absl::OkStatus();
+    if (step_.world.living) {
+      FixCarbon(step_, hour);
+      RETURN_IF_ERROR(FollowSeasons(step_, hour));
+      TraceLight(step_, hour);
+      ShareCarbon(step_, hour);
+    }
     SetPaces(step_, hour);
     return absl::OkStatus();
   }
@@ -54,6 +61,7 @@ class Stepper {
     ParallelFor(plants.size(), [&](size_t i) { plants[i]->Settle(hour); });
     if (pose) step_.world.Pose(step_.Those([](const Plant&) { return true; }), hour);
     next.plants.assign(plants.begin(), plants.end());
+    next.light_age_days = step_.light_age_days;
     if (step_.soil != nullptr) next.soil = step_.soil;
     return absl::OkStatus();
   }
@@ -63,6 +71,21 @@ class Stepper {
 };
 
 }  // namespace
+
+absl::Status WorldState::GrowFrom(const WorldState& before, const KeepStepping& keep_stepping,
+                                  bool show_if_early) {
+  int64_t at = before.hour();
+  if (at >= hour()) return absl::OkStatus();
+  const Nanodays goal = now;
+  Stepper stepper(before);
+  while (at < hour()) {
+    at = std::min(stepper.NextMeeting(at), hour());
+    RETURN_IF_ERROR(stepper.RunTo(at));
+    const Nanodays reached = at * kNanodaysPerDay / kHoursPerDay;
+    if (at < hour() && keep_stepping && !keep_stepping(reached)) now = reached;
+  }
+  return stepper.Finish(at, show_if_early || now == goal, *this);
+}
 
 absl::StatusOr<Nanodays> World::TimeAfter(double days) const {
   const double most = std::min(state_->limits.max_step_days,
@@ -84,17 +107,7 @@ absl::Status World::StepTo(Nanodays time, const KeepStepping& keep_stepping, boo
   RETURN_IF_ERROR(state_->weather.CheckCovers(HourAt(time)));
   auto next = std::make_shared<WorldState>(*state_);
   next->now = time;
-  int64_t hour = state_->hour();
-  if (hour < HourAt(time)) {
-    Stepper stepper(*state_);
-    while (hour < next->hour()) {
-      hour = std::min(stepper.NextMeeting(hour), next->hour());
-      RETURN_IF_ERROR(stepper.RunTo(hour));
-      const Nanodays reached = hour * kNanodaysPerDay / kHoursPerDay;
-      if (hour < next->hour() && keep_stepping && !keep_stepping(reached)) next->now = reached;
-    }
-    RETURN_IF_ERROR(stepper.Finish(hour, show_if_early || next->now == time, *next));
-  }
+  RETURN_IF_ERROR(next->GrowFrom(*state_, keep_stepping, show_if_early));
   state_ = std::move(next);
   return absl::OkStatus();
 }

@@ -24,6 +24,8 @@ std::string ToText(T value) {
     return absl::StrCat(ToText(value.x), " ", ToText(value.y), " ", ToText(value.z));
   } else if constexpr (std::is_same_v<T, Quat>) {
     return absl::StrCat(ToText(Vec3{value.x, value.y, value.z}), " ", ToText(value.w));
+  } else if constexpr (std::is_same_v<T, Stint>) {
+    return absl::StrCat(ToText(value.gain), " ", ToText(value.offset));
   } else {
     std::array<char, 32> buffer{};
     return {buffer.data(), std::to_chars(buffer.begin(), buffer.end(), value).ptr};
@@ -40,6 +42,8 @@ bool TakeText(std::string_view& text, T& value) {
            TakeText(text, value.w);
   } else if constexpr (std::is_same_v<T, Vec3>) {
     return TakeText(text, value.x) && TakeText(text, value.y) && TakeText(text, value.z);
+  } else if constexpr (std::is_same_v<T, Stint>) {
+    return TakeText(text, value.gain) && TakeText(text, value.offset) && value.IsSound();
   } else {
     const auto skip_spaces = [&text] {
       text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
@@ -78,10 +82,16 @@ inline bool IsImplied(std::string_view field) {
   return std::find(kImplied.begin(), kImplied.end(), field) != kImplied.end();
 }
 
+// Fields that a file may lack, and that are written only where they differ from their default.
+inline bool IsOptional(std::string_view field) {
+  return field == "stalled_days" || field == "tries" || field == "sure" || field == "stint";
+}
+
 template <typename Record>
 void WriteRecord(pugi::xml_node element, const Record& record) {
   Record::Fields([&](const char* name, auto member) {
-    if (!IsImplied(name)) WriteAttribute(element, name, record.*member);
+    if (IsImplied(name) || (IsOptional(name) && ToText(record.*member) == ToText(Record().*member))) return;
+    WriteAttribute(element, name, record.*member);
   });
 }
 
@@ -89,7 +99,7 @@ template <typename Record>
 Record ReadRecord(XmlInput& input, pugi::xml_node element) {
   Record record;
   Record::Fields([&](const char* name, auto member) {
-    if (!IsImplied(name))
+    if (!IsImplied(name) && (!IsOptional(name) || element.attribute(name)))
       record.*member =
           ReadAttribute<std::remove_reference_t<decltype(record.*member)>>(input, element, name);
   });

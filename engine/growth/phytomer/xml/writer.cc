@@ -91,6 +91,7 @@ class PlantWriter {
     if (const Expansion* part = FindById(state_.expansions, id)) {
       WriteAttribute(element, "grows_from", part->start);
       WriteAttribute(element, "grows_at", part->rate);
+      if (!part->stint.IsFull()) WriteAttribute(element, "stint", part->stint);
     }
   }
 

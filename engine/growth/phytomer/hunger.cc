@@ -1,0 +1,145 @@
+// What a want of carbon or light does to a plant's structure. Each bud, shoot and fruit has a need
+// of its own, so that they give up one by one.
+#include "engine/growth/phytomer/equations.h"
+#include "engine/growth/phytomer/growth.h"
+
+namespace sapwood::phytomer {
+namespace {
+
+// The plenty from which internodes reach their full length.
+constexpr float kEnoughForStems = 0.35F;
+// A seedling's stem has this cross-section, in cm2, for each m2 of its leaves.
+constexpr float kSeedlingGirth = 5;
+constexpr float kThinnestStem = 0.0003F;
+// Above this plenty, a plant keeps leaves that do not pay.
+constexpr float kEnoughForShade = 0.8F;
+constexpr float kYellowingDays = 5;
+// A side shoot with no more nodes than this dies when it has stalled for so many days.
+constexpr uint32_t kYoungShoot = 4;
+constexpr float kLongestStall = 12;
+// A fruit may abort in this first share of its growth.
+constexpr double kYoungFruit = 0.3;
+
+float Need(Random random, float least, float most) {
+  return random.For(Stream::kHunger).Uniform(least, most);
+}
+
+// Light at the spot tells a bud whether a shoot there would pay.
+float Prospect(const Ration& ration, const Phytomer& phytomer) {
+  return ration.plenty * SmoothStep(-0.15F, 0.5F, phytomer.light);
+}
+
+void StintExpansions(Growth& growth, const Ration& ration) {
+  const Nodes& nodes = growth.graph.nodes;
+  size_t row = 0;
+  for (Expansion& part : growth.state.expansions) {
+    while (row < nodes.size() && nodes.id[row] < part.id) ++row;
+    const PartKind kind =
+        row < nodes.size() && nodes.id[row] == part.id ? nodes.kind[row] : PartKind::kLeaf;
+    if (kind == PartKind::kStem || kind == PartKind::kPeduncle) continue;
+    part.stint.SetGain(kind == PartKind::kRoot ? ration.fruit : ration.leaves,
+                       Elongation(growth.now - part.start, part.rate));
+  }
+}
+
+void StintFruit(Growth& growth, const Ration& ration) {
+  for (size_t i = 0; i < growth.state.blooms.size(); ++i) {
+    Bloom& bloom = growth.state.blooms[i];
+    if (bloom.stage != BloomStage::kFruit || bloom.ripens == kNever || bloom.ripens <= growth.now)
+      continue;
+    bloom.stint.SetGain(ration.fruit, FruitSwelling(growth, bloom));
+    const bool young = growth.now - bloom.sets < kYoungFruit * (bloom.ripens - bloom.sets);
+    if (bloom.sure != 0 || !young ||
+        ration.fruit >= Need(Random::FromKey(bloom.key).For(1), 0, 0.7F))
+      continue;
+    if (bloom.organ != kNoPart) growth.memory.fallen.push_back(std::exchange(bloom.organ, kNoPart));
+    bloom.due = kNever;
+    DropBloom(growth, i);
+  }
+}
+
+// The leaflets of one leaf are neighbours in the list, and so are the leaves of one phytomer.
+void FeelLight(Growth& growth, const Ration& ration, std::span<const float> light) {
+  const std::span<Leaf> leaves = growth.state.leaves;
+  const std::vector<PartId>& ids = growth.graph.organs.id;
+  size_t row = 0;
+  for (size_t first = 0, end = 0; first < leaves.size(); first = end) {
+    float sum = 0;
+    for (; end < leaves.size() && leaves[end].petiole == leaves[first].petiole; ++end) {
+      while (ids[row] < leaves[end].id) ++row;
+      sum += light[row];
+    }
+    const float mean = sum / (end - first);
+    FindById(growth.state.phytomers, leaves[first].phytomer)->light = mean;
+    if (mean >= ration.least_light || ration.plenty > kEnoughForShade ||
+        growth.graph.organs.maturity[row] < 1)
+      continue;
+    for (Leaf& leaflet : leaves.subspan(first, end - first))
+      TimeFall(growth, growth.now + kYellowingDays, leaflet);
+  }
+}
+
+void FeedStems(Growth& growth, const Ration& ration) {
+  Nodes& nodes = growth.graph.nodes;
+  const float afforded = AffordedRadius(ration, INFINITY);
+  size_t row = 0;
+  for (const Phytomer& phytomer : growth.state.phytomers) {
+    while (nodes.id[row] < phytomer.id) ++row;
+    nodes.radius[row] = Max(nodes.radius[row], Min(phytomer.girth, afforded));
+    if (phytomer.rank > 0 || ration.limited == 0) continue;
+    const Shoot& shoot = growth.ShootOf(phytomer);
+    if (shoot.stalled_days >= kLongestStall && shoot.nodes <= kYoungShoot &&
+        shoot.season_nodes == shoot.nodes)
+      growth.memory.fallen.push_back(phytomer.id);
+  }
+}
+
+}  // namespace
+
+float InternodeStretch(const Ration& ration) {
+  if (ration.limited == 0) return 1;
+  // In shade, what little there is goes into height.
+  return Lerp(Clamp(cbrtf(ration.plenty / kEnoughForStems), 0.3F, 1), 1, ration.shade) *
+         ration.drawn;
+}
+
+float AffordedRadius(const Ration& ration, float radius) {
+  if (ration.limited == 0) return radius;
+  return Min(radius, Max(GirthRadius(ration.leaf_area, kSeedlingGirth), kThinnestStem));
+}
+
+float BloomSize(const Growth& growth, const Phytomer& phytomer) {
+  if (phytomer.girth <= 0) return 1;
+  return Clamp(
+      sqrtf(growth.graph.nodes.radius[growth.graph.FindNode(phytomer.id)] / phytomer.girth), 0.4F,
+      1);
+}
+
+bool CanBreak(const Ration& ration, const Phytomer& phytomer, Random bud) {
+  return Prospect(ration, phytomer) >= Need(bud, 0.15F, 0.6F);
+}
+
+bool CanExtend(const Growth& growth, const Shoot& shoot) {
+  const Ration& ration = growth.around->ration;
+  return ration.limited == 0 || growth.graph.shoots.order[growth.graph.FindShoot(shoot.id)] == 0 ||
+         Prospect(ration, growth.PhytomerOf(shoot.tip)) >=
+             Need(Random::FromKey(shoot.key), 0.05F, 0.3F);
+}
+
+bool CanSetFruit(const Ration& ration, const Bloom& bloom) {
+  const Random random = Random::FromKey(bloom.key);
+  return ration.fertility >= Need(random.For(2), 0, 1) &&
+         ration.plenty >= Need(random, 0, bloom.sure != 0 ? 0.08F : 0.6F);
+}
+
+void Feed(Growth& growth, const Ration& ration, std::span<const float> light) {
+  StintExpansions(growth, ration);
+  StintFruit(growth, ration);
+  if (!light.empty()) FeelLight(growth, ration, light);
+  FeedStems(growth, ration);
+  if (growth.memory.fallen.empty()) return;
+  SettleSizes(growth);
+  growth.graph.PoseAtRest();
+}
+
+}  // namespace sapwood::phytomer

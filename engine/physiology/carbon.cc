@@ -1,0 +1,170 @@
+// Costs follow Penning de Vries et al. (1989), and sharing by demand and priority Marcelis (1996).
+#include "engine/physiology/carbon.h"
+
+namespace sapwood::physiology {
+namespace {
+
+constexpr double kGrowthCost = 1.42;  // Sugar for dry matter.
+// The least share that a grower is given, so that what it wanted can be told from what it built.
+constexpr float kLeastShare = 0.003F;
+
+struct Habit {
+  // Maintenance for each day at 20 degrees, over mass.
+  double leaves, stems, fruit;
+  double kept_days;      // Of maintenance, which growth leaves in reserve.
+  double reserve_days;   // The time that growth takes to draw on the rest.
+  double catch_up_days;  // The time that stems and roots ask to be paid in.
+};
+constexpr Habit kHerb{0.014, 0.006, 0.004, 2, 8, 3};
+constexpr Habit kWoody{0.005, 0.001, 0.002, 20, 40, 10};
+
+const Habit& HabitOf(const Traits& traits) { return traits.woody ? kWoody : kHerb; }
+double RootsOverShoot(const Traits& traits) {
+  return traits.values.root_share() / (1 - traits.values.root_share());
+}
+// The share of a store that goes in `days`, at a steady rate.
+double Gone(double days, double lifetime) { return -std::expm1(-days / lifetime); }
+
+// Stems and roots that are alive.
+double LivingWood(const Bill& bill, const ByTissue<double>& mass, double roots) {
+  return bill.sapwood + roots * (mass[kStems] > 0 ? std::min(bill.sapwood / mass[kStems], 1.0) : 1);
+}
+
+double RoomForSugar(const Traits& traits, const ByTissue<double>& mass, double living_wood) {
+  return 1e-3 * traits.values.seed_g() +
+         traits.values.reserve_share() * (mass[kLeaves] + mass[kStorageRoot] + living_wood);
+}
+
+struct Shares {
+  double shoots, fruit;
+};
+
+// Each gets its demand times its priority times one factor, but no more than its demand.
+Shares ShareOut(double sugar, double shoots, double fruit, double fruit_priority) {
+  if (sugar >= shoots + fruit) return {1, 1};
+  const double factor = sugar / (shoots + fruit * fruit_priority);
+  if (factor * fruit_priority > 1 && shoots > 0) return {(sugar - fruit) / shoots, 1};
+  if (factor > 1 && fruit > 0) return {1, (sugar - shoots) / fruit};
+  return {std::min(factor, 1.0), std::min(factor * fruit_priority, 1.0)};
+}
+
+}  // namespace
+
+Bill Carbon::Follow(const Traits& traits, const Body& body) {
+  Bill bill = ledger.Follow(traits, body);
+  books.shed += bill.shed;
+  books.reserve += bill.withdrawn;
+  return bill;
+}
+
+void Carbon::Endow(const Traits& traits, const Body& body, PartId first) {
+  const double parts = ledger.Endow(Follow(traits, body), first);
+  books.given += parts;
+  books.green_area = body.GreenArea();
+  if (first > 0) return;
+  const ByTissue<double> mass = ledger.Sum(body);
+  const double roots = RootsOverShoot(traits) * (mass[kLeaves] + mass[kStems]);
+  const double sugar = RoomForSugar(traits, mass, LivingWood(Follow(traits, body), mass, roots));
+  books.roots += roots;
+  books.reserve += sugar;
+  books.given += roots + sugar;
+}
+
+void Carbon::Live(double sugar, const DayWeather& day, const Ration& ration, bool dormant) {
+  // Maintenance doubles with ten degrees, and slows in a plant that has little to work with.
+  const double need = books.upkeep * exp2f((day.mean_c - 20) / 10) *
+                      (dormant ? 0.25F : Lerp(0.5F, 1, ration.plenty));
+  const double paid = std::clamp(books.reserve + sugar, 0.0, need);
+  books.fixed += sugar;
+  books.respired += paid;
+  books.reserve += sugar - paid;
+  books.income += sugar - paid;
+  books.hungry_days =
+      paid < need ? books.hungry_days + 1 - paid / need : Max(0, books.hungry_days - 1);
+  ++books.days;
+}
+
+void Carbon::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant,
+                    Ration& ration) {
+  const Habit& habit = HabitOf(traits);
+  const Bill bill = Follow(traits, body);
+  ByTissue<double> mass = ledger.Sum(body);
+  const double days = std::max<double>(std::exchange(books.days, 0), 1);
+  const double income = std::exchange(books.income, 0);
+  const double fruit_cost = traits.values.fruit_cost();
+
+  // Leaves were granted beforehand, and come first.
+  double free = std::max(0.0, books.reserve - habit.kept_days * books.upkeep);
+  const double for_leaves = std::min(free, kGrowthCost * bill.owed[kLeaves]);
+  const double leaf_debt = kGrowthCost * bill.owed[kLeaves] - for_leaves;
+  free -= for_leaves;
+
+  const double next_leaves = kGrowthCost * bill.added[kLeaves] / (flexible ? ration.leaves : 1);
+  const double roots_owed =
+      std::max(0.0, RootsOverShoot(traits) * (mass[kLeaves] + mass[kStems]) - books.roots);
+  const double wood_debt = kGrowthCost * (bill.owed[kStems] + roots_owed);
+  const double asked = Gone(days, habit.catch_up_days);
+  const double for_fruit = fruit_cost * (bill.owed[kFruit] + asked * bill.owed[kStorageRoot]);
+  const double at_hand =
+      std::min(free, std::max(income, 0.0) + free * Gone(days, habit.reserve_days));
+  const Shares shares =
+      ShareOut(at_hand, (flexible ? next_leaves : 0) + leaf_debt + asked * wood_debt, for_fruit,
+               traits.values.fruit_priority());
+
+  const ByTissue<double> paid =
+      ledger.Pay(body, bill,
+                 {for_leaves > 0 ? for_leaves / (for_leaves + leaf_debt) : 0, asked * shares.shoots,
+                  shares.fruit, asked * shares.fruit});
+  const auto spend = [this](double built, double cost) {
+    books.reserve -= built * cost;
+    books.respired += built * (cost - 1);
+  };
+  const double new_roots = asked * shares.shoots * roots_owed;
+  spend(paid[kLeaves] + paid[kStems] + new_roots, kGrowthCost);
+  spend(paid[kFruit] + paid[kStorageRoot], fruit_cost);
+  books.roots += new_roots;
+  for (int tissue = 0; tissue < kTissues; ++tissue) mass[tissue] += paid[tissue];
+
+  // Sugar that it can neither use nor store is respired.
+  const double living_wood = LivingWood(bill, mass, books.roots);
+  const double surplus = books.reserve - RoomForSugar(traits, mass, living_wood);
+  if (surplus > 0) {
+    books.reserve -= surplus;
+    books.respired += surplus;
+  }
+  double leaf_area = 0;
+  for (size_t row = 0; row < body.graph.organs.size(); ++row)
+    leaf_area += body.graph.organs.kind[row] == PartKind::kLeaf ? body.Area(row) : 0;
+  books.green_area = body.GreenArea();
+  books.upkeep = habit.leaves * mass[kLeaves] * (leaf_area > 0 ? books.green_area / leaf_area : 0) +
+                 habit.stems * living_wood + habit.fruit * (mass[kFruit] + mass[kStorageRoot]);
+  ration.leaf_area = leaf_area;
+  if (dormant) return;
+
+  const float weight = Gone(days, traits.memory_days);
+  const double wanted = next_leaves +
+                        kGrowthCost * bill.added[kStems] / (1 - traits.values.root_share()) +
+                        fruit_cost * (bill.added[kFruit] + bill.added[kStorageRoot]);
+  books.supply = Lerp(books.supply, income / days, weight);
+  books.demand = Lerp(books.demand, wanted / days, weight);
+  const double horizon = std::max<double>(traits.memory_days, habit.reserve_days);
+  const double supply = books.supply + free / horizon;
+  const double demand =
+      books.demand + (leaf_debt + (1 - asked * shares.shoots) * wood_debt) / horizon;
+  ration.plenty = demand > 0 ? Clamp(supply / demand, kLeastShare, 1) : 1;
+  // A woody plant's reserves even out its days.
+  ration.leaves = Clamp(traits.woody ? sqrtf(ration.plenty) : shares.shoots, kLeastShare, 1);
+  ration.fruit = Clamp(shares.fruit, kLeastShare, 1);
+}
+
+bool Carbon::IsSound() const {
+  const auto is_amount = [](double kg) { return kg > -1e-3 && kg < 1e15; };
+  return std::ranges::all_of(
+             std::array<double, 10>{books.given, books.fixed, books.respired, books.shed,
+                                    books.reserve, books.roots, std::abs(books.income),
+                                    books.upkeep, books.green_area, books.hungry_days},
+             is_amount) &&
+         ledger.IsSound();
+}
+
+}  // namespace sapwood::physiology

@@ -1,0 +1,132 @@
+#include "engine/physiology/life.h"
+
+#include "engine/core/random.h"
+#include "engine/physiology/harm.h"
+#include "engine/physiology/photosynthesis.h"
+#include "engine/plant/table.h"
+
+namespace sapwood::physiology {
+namespace {
+
+// A plant feels shaded below this share of the sky, or this much light in MJ/m2 a day.
+constexpr float kOpenSky = 0.7F;
+constexpr float kDimLight = 2;
+// A leaf with more than this share of the light on the best stays, however dark it is.
+constexpr float kShadedShare = 0.15F;
+constexpr float kDryWilt = 0.7F;
+
+struct StoredCatch : Catch {
+  template <typename Visit>
+  static void Fields(Visit visit) {
+    visit("sky", &Catch::sky);
+    visit("sun", &Catch::sun);
+  }
+};
+
+template <typename Record>
+absl::Status LoadOne(std::string_view name, const PlantBlob& blob, Record& record) {
+  std::vector<Record> records;
+  RETURN_IF_ERROR(LoadRecords(name, blob, records));
+  if (records.size() != 1) return Damaged(absl::StrCat("table ", std::string(name)));
+  record = records[0];
+  return absl::OkStatus();
+}
+
+bool IsSound(const Ration& ration) {
+  return std::min({ration.plenty, ration.leaves, ration.fruit}) > 0 &&
+         std::min({ration.fertility, ration.shade, ration.leaf_area, ration.least_light}) >= 0 &&
+         std::max({ration.plenty, ration.leaves, ration.fruit, ration.fertility, ration.shade}) <=
+             1 &&
+         ration.drawn >= 1 && ration.drawn <= 10;
+}
+
+// A reckoning is a pass over every part, so a large plant, whose days differ little, has fewer.
+uint32_t DaysToReckoning(const Traits& traits, size_t parts, bool flexible, bool dormant) {
+  if (dormant) return 60;
+  if (!traits.woody) return std::clamp<size_t>(parts / 1500, 1, 5);
+  return flexible ? std::clamp<size_t>(parts / 1500, 4, 15)
+                  : std::clamp<size_t>(parts / 300, 5, 40);
+}
+
+}  // namespace
+
+absl::StatusOr<std::optional<Life>> Life::Load(const PlantBlob& blob) {
+  std::vector<Memory> memory;
+  RETURN_IF_ERROR(LoadRecords("life.memory", blob, memory));
+  if (memory.empty()) return std::optional<Life>();
+  Life life{.memory = memory[0]};
+  StoredCatch whole;
+  RETURN_IF_ERROR(LoadOne("life.phenology", blob, life.phenology));
+  RETURN_IF_ERROR(LoadOne("life.books", blob, life.carbon.books));
+  RETURN_IF_ERROR(LoadOne("life.ration", blob, life.ration));
+  RETURN_IF_ERROR(LoadOne("life.catch", blob, whole));
+  RETURN_IF_ERROR(LoadRecords("life.leaves", blob, life.exposure.classes));
+  RETURN_IF_ERROR(LoadRecords("life.segments", blob, life.carbon.ledger.segments));
+  RETURN_IF_ERROR(LoadRecords("life.organs", blob, life.carbon.ledger.organs));
+  life.exposure.whole = whole;
+  if (!life.phenology.IsSound() || !life.carbon.IsSound() || !life.exposure.IsSound() ||
+      !IsSound(life.ration) || life.memory.light < 0) {
+    return Damaged("a plant's carbon and calendar");
+  }
+  return std::optional(std::move(life));
+}
+
+void Life::Save(PlantBlob& blob) const {
+  SaveRecords("life.memory", std::vector{memory}, blob);
+  SaveRecords("life.phenology", std::vector{phenology}, blob);
+  SaveRecords("life.books", std::vector{carbon.books}, blob);
+  SaveRecords("life.ration", std::vector{ration}, blob);
+  SaveRecords("life.catch", std::vector{StoredCatch{exposure.whole}}, blob);
+  SaveRecords("life.leaves", exposure.classes, blob);
+  SaveRecords("life.segments", carbon.ledger.segments, blob);
+  SaveRecords("life.organs", carbon.ledger.organs, blob);
+}
+
+size_t Life::ByteSize() const {
+  return (carbon.ledger.segments.capacity() + carbon.ledger.organs.capacity()) * sizeof(Account);
+}
+
+void Life::Live(const Traits& traits, const Sky& day, float stomata, bool dormant) {
+  carbon.Live(Photosynthesis(traits, exposure, carbon.books.green_area, stomata, day), day.weather,
+              ration, dormant);
+  memory.light = Lerp(memory.light, day.light(), 0.2F);
+  memory.harm = Max(0, memory.harm - 0.02F);
+  ration.fertility = Clamp(Lerp(ration.fertility, Fertility(traits, day.weather), 0.3F), 0, 1);
+  if (memory.days_to_reckoning > 0) --memory.days_to_reckoning;
+}
+
+void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant) {
+  carbon.Reckon(traits, body, flexible, dormant, ration);
+  const float youth = Max(1 - 2 * Senescence(traits, body.development), 0.01F);
+  ration.plenty = Min(ration.plenty, youth);
+  ration.leaves = Min(ration.leaves, youth);
+  const float top = exposure.TopOpenness();
+  ration.shade = 1 - Min(top / kOpenSky, 1) * Min(memory.light / kDimLight, 1);
+  ration.drawn = 1 + traits.values.shade_elongation() * ration.shade;
+  ration.least_light =
+      Min(traits.values.least_light_mj_per_m2() / Max(memory.light, 1e-3F), kShadedShare * top);
+  memory.days_to_reckoning = DaysToReckoning(traits, body.graph.part_count(), flexible, dormant);
+  // Leaves unfold quickly in spring.
+  if (std::exchange(memory.dormant, dormant ? 1 : 0) != 0 && !dormant)
+    memory.days_to_reckoning = std::min(memory.days_to_reckoning, 20U);
+}
+
+void Life::Fade(const Traits& traits, double development, bool dead, PlantGraph& graph) const {
+  const float senescence = dead ? 1 : Senescence(traits, development);
+  if (senescence == 0 && phenology.autumn == 0) return;
+  Organs& organs = graph.organs;
+  const float last_born =
+      std::isfinite(traits.flowering_age) ? traits.flowering_age : traits.maturity_age();
+  for (size_t row = 0; row < organs.size(); ++row) {
+    if (organs.kind[row] != PartKind::kLeaf) continue;
+    const float luck = Random(organs.id[row]).Uniform();
+    const float rank = 0.8F * Min(organs.birth_day[row] / Max(last_born, 1), 1) + 0.2F * luck;
+    const float yellow = Max(2.2F * senescence - rank, phenology.autumn * (1 + 0.8F * luck));
+    if (yellow <= 0) continue;
+    organs.maturity[row] = Max(organs.maturity[row], Min(1 + yellow, 2));
+    if (senescence > 0)
+      organs.wilt[row] = Max(organs.wilt[row], kDryWilt * SmoothStep(0.6F, 1.2F, yellow));
+  }
+}
+
+}  // namespace sapwood::physiology

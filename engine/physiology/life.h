@@ -1,0 +1,51 @@
+// All that a plant remembers when it grows by what it gets.
+#pragma once
+
+#include "engine/physiology/carbon.h"
+#include "engine/physiology/phenology.h"
+#include "engine/physiology/plant_light.h"
+
+namespace sapwood::storage::v1 {
+class PlantBlob;
+}
+
+namespace sapwood::physiology {
+
+// The weather that it has lately felt. Field names are those in the store.
+struct Memory {
+  float light = 0;  // A running mean of the day's active light in the open, in MJ/m2.
+  float harm = 0;   // The share of its leaves that frost or heat has lately taken.
+  // As of the last reckoning.
+  uint32_t days_to_reckoning = 0;
+  uint8_t dormant = 0;
+
+  template <typename Visit>
+  static void Fields(Visit visit) {
+    visit("light", &Memory::light);
+    visit("harm", &Memory::harm);
+    visit("days_to_reckoning", &Memory::days_to_reckoning);
+    visit("dormant", &Memory::dormant);
+  }
+};
+
+struct Life {
+  // Empty for a plant that was stored under the schedule.
+  static absl::StatusOr<std::optional<Life>> Load(const storage::v1::PlantBlob& blob);
+  void Save(storage::v1::PlantBlob& blob) const;
+  size_t ByteSize() const;
+
+  // Takes in a day that has ended. `stomata` is 1 when open.
+  void Live(const Traits& traits, const Sky& day, float stomata, bool dormant);
+  // Pays for growth and sets the ration. `flexible` says whether the grower's leaves heed it.
+  void Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant);
+  // Yellows and dries the leaves that a grower would keep green.
+  void Fade(const Traits& traits, double development, bool dead, PlantGraph& graph) const;
+
+  Phenology phenology;
+  Carbon carbon;
+  Exposure exposure;
+  Ration ration;
+  Memory memory;
+};
+
+}  // namespace sapwood::physiology

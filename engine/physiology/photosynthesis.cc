@@ -1,0 +1,51 @@
+// Sunlit and shaded leaves, each with the saturating response of Goudriaan (1986).
+#include "engine/physiology/photosynthesis.h"
+
+namespace sapwood::physiology {
+namespace {
+
+constexpr float kMicromolesPerMj = 4.57e6F;   // Of photons in sunlight.
+constexpr double kSugarPerMicromole = 30e-9;  // Kilograms, for carbon dioxide.
+
+// Carbon dioxide for each photon absorbed in dim light. Photorespiration lowers it as C3 leaves
+// warm.
+float QuantumYield(const Traits& traits, float celsius) {
+  if (traits.values.pathway() == v1::PATHWAY_C4) return 0.07F;
+  return Clamp(0.068F - 0.001F * (celsius - 20), 0.03F, 0.08F);
+}
+
+// Leaves work over a wider range than that in which they develop.
+float Capacity(const Traits& traits, float celsius) {
+  const float best = traits.values.best_temperature_c();
+  const float cold = traits.base_c - 6;
+  return SmoothStep(cold, Max(best - 4, cold + 1), celsius) *
+         (1 - SmoothStep(best, traits.values.greatest_temperature_c() + 4, celsius));
+}
+
+}  // namespace
+
+double Photosynthesis(const Traits& traits, const Exposure& exposure, float green_area,
+                      float stomata, const Sky& day) {
+  const float celsius = Lerp(day.weather.mean_c, day.weather.greatest_c, 0.45F);
+  const float most = traits.values.photosynthesis_umol() * Capacity(traits, celsius) * stomata;
+  if (green_area <= 0 || most < 1e-3F || day.light() <= 0 || exposure.Area() <= 0) return 0;
+  const float slope = QuantumYield(traits, celsius) * kMicromolesPerMj *
+                      AbsorbedShare(1 - exposure.Openness()) / most;
+  const float crowding = exposure.Crowding(green_area);
+  double busy = 0;  // Square metres at full capacity, times seconds.
+  for (const LeafClass& leaves : exposure.classes) {
+    for (int i = 0; leaves.area > 0 && i < kSunMoments; ++i) {
+      const Sky::Moment& moment = day.moments[i];
+      const float shaded = crowding * moment.diffuse * (leaves.sky / leaves.area);
+      const float beam = moment.direct / moment.sun.z * (leaves.shown[i] / leaves.area);
+      const float sunlit =
+          leaves.shown[i] > 0 ? crowding * Min(leaves.lit[i] / leaves.shown[i], 1) : 0;
+      const float idle = expf(-slope * shaded / moment.seconds) *
+                         Lerp(1, expf(-slope * beam / moment.seconds), sunlit);
+      busy += leaves.area * moment.seconds * (1 - idle);
+    }
+  }
+  return busy * most * kSugarPerMicromole * (green_area / exposure.Area());
+}
+
+}  // namespace sapwood::physiology

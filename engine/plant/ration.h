@@ -1,0 +1,37 @@
+// What a plant's carbon allows its grower. The defaults are those of growth by schedule. Field
+// names are those in the store.
+#pragma once
+
+#include <cstdint>
+
+namespace sapwood {
+
+struct Ration {
+  uint8_t limited = 0;
+  // Shares, from 0 to 1.
+  float plenty = 1;     // Supply over demand, smoothed.
+  float leaves = 1;     // Of the area that expanding leaves would add.
+  float fruit = 1;      // Of what fruit and storage roots would add.
+  float fertility = 1;  // Of the flowers, those that heat has spared.
+  float shade = 0;      // How far its top is from open light.
+
+  float drawn = 1;      // The factor by which that lengthens new internodes.
+  float leaf_area = 0;  // In square metres.
+  // The share of the open light below which a leaf does not pay its way.
+  float least_light = 0;
+
+  template <typename Visit>
+  static void Fields(Visit visit) {
+    visit("limited", &Ration::limited);
+    visit("plenty", &Ration::plenty);
+    visit("leaves", &Ration::leaves);
+    visit("fruit", &Ration::fruit);
+    visit("fertility", &Ration::fertility);
+    visit("shade", &Ration::shade);
+    visit("drawn", &Ration::drawn);
+    visit("leaf_area", &Ration::leaf_area);
+    visit("least_light", &Ration::least_light);
+  }
+};
+
+}  // namespace sapwood

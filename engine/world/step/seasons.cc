@@ -1,0 +1,52 @@
+// What the day's weather does to a plant: it emerges, wakes, drops its leaves, is harmed or dies.
+#include "engine/world/plant_life.h"
+#include "engine/world/step/stages.h"
+#include "proto/schema/status_macros.h"
+
+namespace sapwood {
+namespace {
+
+void HarmLeaves(float share, int64_t hour, Plant& plant) {
+  physiology::Life& life = *plant.life;
+  if (share <= life.memory.harm || life.carbon.books.green_area == 0) return;
+  life.memory.harm = share;
+  life.memory.days_to_reckoning = 0;
+  plant.SettleShoots(hour);
+  const Selection harmed = physiology::SelectHarmed(plant.grown, share);
+  plant.grown.Remove(harmed.nodes, harmed.organs);
+  plant.grower().AfterCut(plant.clock.At(hour), plant.grown, {});
+}
+
+absl::Status FollowSeason(Step& step, const Sky& day, int64_t hour, Plant& plant) {
+  const physiology::Traits& traits = plant.traits();
+  physiology::Life& life = *plant.life;
+  if (IsAtWork(plant)) {
+    if (const std::optional<physiology::Death> death = physiology::FindDeath(
+            traits, day.weather, plant.clock.At(hour), life.carbon.books.hungry_days)) {
+      plant.SettleShoots(hour);
+      Reckon(hour, {}, plant);
+      plant.Die(hour, *death);
+      return absl::OkStatus();
+    }
+    HarmLeaves(physiology::LeafHarm(traits, day.weather), hour, plant);
+  }
+  life.phenology.Pass(traits, day, MomentOf(plant, hour));
+  const bool bare = life.phenology.resting != 0;
+  auto* grower = traits.deciduous() ? plant.grower().As<Wintering>() : nullptr;
+  if (grower == nullptr || grower->IsBare() == bare) return absl::OkStatus();
+  return grower->SetBare(bare, plant.clock.At(hour), plant.grown,
+                         step.world.Around(step.budget, plant));
+}
+
+}  // namespace
+
+absl::Status FollowSeasons(Step& step, int64_t hour) {
+  const Sky yesterday = step.world.SkyOn(hour / kHoursPerDay - 1);
+  for (const auto& plant : step.plants) {
+    if (plant->life && plant->vitals.dead == 0 && !plant->traits().inert)
+      RETURN_IF_ERROR(FollowSeason(step, yesterday, hour, *plant));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace sapwood
