@@ -16,6 +16,12 @@ namespace {
 
 constexpr size_t kMostLinesBeforeHeader = 500;
 
+bool IsBlank(const std::vector<std::string>& cells) {
+  return cells[0].starts_with('#') || std::ranges::all_of(cells, &std::string::empty);
+}
+
+}  // namespace
+
 std::vector<std::string> SplitLine(absl::string_view line, char separator) {
   std::vector<std::string> cells(1);
   bool quoted = false;
@@ -35,12 +41,6 @@ std::vector<std::string> SplitLine(absl::string_view line, char separator) {
   return cells;
 }
 
-bool IsBlank(const std::vector<std::string>& cells) {
-  return cells[0].starts_with('#') || std::ranges::all_of(cells, &std::string::empty);
-}
-
-}  // namespace
-
 absl::StatusOr<TextTable> ReadTextTable(std::string_view bytes,
                                         bool (*is_header)(const std::vector<std::string>&),
                                         const std::string& wanted) {
@@ -50,7 +50,7 @@ absl::StatusOr<TextTable> ReadTextTable(std::string_view bytes,
   const std::vector<absl::string_view> lines = absl::StrSplit(text, '\n');
   TextTable table;
   for (size_t i = 0; i < std::min(lines.size(), kMostLinesBeforeHeader); ++i) {
-    for (const char separator : {'\t', ';', ',', '|', ' '}) {
+    for (const char separator : kSeparators) {
       table.header = {static_cast<int>(i + 1), SplitLine(lines[i], separator)};
       if (!is_header(table.header.cells)) continue;
       while (++i < lines.size()) {

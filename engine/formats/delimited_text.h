@@ -1,14 +1,18 @@
 // Tables as people and spreadsheets save them.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
 
 namespace sapwood {
+
+inline constexpr std::array<char, 5> kSeparators = {'\t', ';', ',', '|', ' '};
 
 struct TextRow {
   int line = 0;
@@ -20,6 +24,9 @@ struct TextTable {
   TextRow header;
   std::vector<TextRow> rows;  // Without empty ones and comments.
 };
+
+// The cells of a line, trimmed and unquoted. A run of spaces divides only once.
+std::vector<std::string> SplitLine(absl::string_view line, char separator);
 
 // Decodes `bytes` and finds the header: the first line whose cells satisfy `is_header` when it is
 // divided at tabs, semicolons, commas, bars or spaces. `wanted` says what is sought, for the error.

@@ -1,18 +1,23 @@
 #include "engine/formats/weather_table.h"
 
+#include <algorithm>
 #include <map>
+#include <numeric>
 
 #include "absl/strings/str_cat.h"
 #include "engine/formats/dates.h"
 #include "engine/formats/weather_columns.h"
+#include "engine/formats/weather_latitude.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {
 
-using Days = google::protobuf::RepeatedPtrField<v1::WeatherDay>;
 using Series = std::vector<std::optional<double>>;
+
+// What is made of a day's values. An amount's is its sum, and a level's its mean.
+enum class Statistic { kWhole, kLeast, kGreatest };
 
 constexpr int kLongestGap = 31;  // Days.
 constexpr int kMostDays = 400'000;
@@ -27,7 +32,7 @@ class TableReader {
               std::vector<std::string>& warnings)
       : table_(table), columns_(columns), warnings_(warnings) {}
 
-  absl::StatusOr<Days> Read(const v1::WeatherFile& file) {
+  absl::StatusOr<v1::Weather> Read(const v1::WeatherFile& file) {
     RETURN_IF_ERROR(GroupByDay(file.date_order()));
     if (!file.start_date().empty()) {
       const std::optional<absl::CivilDay> start =
@@ -49,14 +54,16 @@ class TableReader {
     if (short_days_ > 0)
       warnings_.push_back(
           "some days lack hours; their means and rain are those of the hours that they have");
-    Days days;
+    v1::Weather weather;
+    weather.set_first_date(absl::FormatCivilTime(first_));
     for (size_t i = 0; i < DayCount(); ++i) {
-      v1::WeatherDay& day = *days.Add();
+      v1::WeatherDay& day = *weather.add_days();
       if (!temperature.empty()) day.set_temperature_c(*temperature[i]);
       if (!rain.empty()) day.set_rain_mm(*rain[i]);
       if (!radiation.empty()) day.set_radiation_mj_per_m2(*radiation[i]);
     }
-    return days;
+    RETURN_IF_ERROR(SetExtremes(weather));
+    return weather;
   }
 
  private:
@@ -152,6 +159,7 @@ class TableReader {
       }
       rows.push_back(&row);
       hourly_ |= columns_[kHour] || rows.size() > 1;
+      most_rows_a_day_ = std::max(most_rows_a_day_, rows.size());
     }
     first_ = by_day_.begin()->first;
     if (DayCount() <= kMostDays) return absl::OkStatus();
@@ -177,22 +185,31 @@ class TableReader {
     return *value * column.scale + column.offset;
   }
 
+  double Reduce(const std::vector<double>& values, WeatherQuantity quantity,
+                Statistic statistic) const {
+    if (statistic == Statistic::kLeast) return std::ranges::min(values);
+    if (statistic == Statistic::kGreatest) return std::ranges::max(values);
+    const double sum = std::accumulate(values.begin(), values.end(), 0.0);
+    if (quantity >= kRain && !columns_[quantity]->per_day) return sum;
+    return sum / (hourly_ && quantity == kRain ? 24 : values.size());
+  }
+
   // Empty if the table has no such column.
-  absl::StatusOr<Series> Daily(WeatherQuantity quantity, double least, double most) {
+  absl::StatusOr<Series> Daily(WeatherQuantity quantity, double least, double most,
+                               Statistic statistic = Statistic::kWhole) {
     if (!columns_[quantity]) return Series();
     Series series(DayCount());
     for (auto day = by_day_.lower_bound(first_); day != by_day_.end(); ++day) {
-      double sum = 0;
-      int count = 0;
+      std::vector<double> values;
       for (const TextRow* row : day->second) {
         ASSIGN_OR_RETURN(const std::optional<double> value, Value(*row, quantity));
-        sum += value.value_or(0);
-        count += value ? 1 : 0;
+        if (value) values.push_back(*value);
       }
-      if (count == 0) continue;
-      short_days_ += hourly_ && count < 24 ? 1 : 0;
-      const bool adds_up = quantity >= kRain && !columns_[quantity]->per_day;
-      const double value = adds_up ? sum : sum / (hourly_ && quantity == kRain ? 24 : count);
+      if (values.empty()) continue;
+      short_days_ += hourly_ && values.size() < 24 ? 1 : 0;
+      // A day that lacks over a quarter of its rows may well lack its dawn or its afternoon.
+      if (statistic != Statistic::kWhole && 4 * values.size() < 3 * most_rows_a_day_) continue;
+      const double value = Reduce(values, quantity, statistic);
       if (value < least || value > most) {
         return Mistake(
             *day->second[0],
@@ -216,6 +233,35 @@ class TableReader {
       if (!mean[i] && least[i] && greatest[i]) mean[i] = (*least[i] + *greatest[i]) / 2;
     }
     return mean;
+  }
+
+  // From its own column, or else from the temperatures of the day's hours.
+  absl::StatusOr<Series> Extreme(WeatherQuantity quantity, Statistic statistic) {
+    constexpr size_t kFewestRows = 4;
+    if (!columns_[quantity] && most_rows_a_day_ >= kFewestRows) quantity = kMeanTemperature;
+    ASSIGN_OR_RETURN(Series series, Daily(quantity, -90, 70, statistic));
+    series.resize(DayCount());
+    return series;
+  }
+
+  absl::Status SetExtremes(v1::Weather& weather) {
+    ASSIGN_OR_RETURN(const Series least, Extreme(kLeastTemperature, Statistic::kLeast));
+    ASSIGN_OR_RETURN(const Series greatest, Extreme(kGreatestTemperature, Statistic::kGreatest));
+    std::vector<int> crossed;
+    for (int i = 0; i < weather.days_size(); ++i) {
+      if (least[i] && greatest[i] && *least[i] > *greatest[i]) {
+        crossed.push_back(i);
+        continue;
+      }
+      if (least[i]) weather.mutable_days(i)->set_least_temperature_c(*least[i]);
+      if (greatest[i]) weather.mutable_days(i)->set_greatest_temperature_c(*greatest[i]);
+    }
+    if (!crossed.empty()) {
+      warnings_.push_back(absl::StrCat(
+          "the least temperature is above the greatest on ", crossed.size(), " days, first on ",
+          absl::FormatCivilTime(first_ + crossed[0]), "; only their mean was used"));
+    }
+    return absl::OkStatus();
   }
 
   absl::Status FillGaps(const char* name, Series& series, bool with_zero) const {
@@ -252,32 +298,32 @@ class TableReader {
   std::map<absl::CivilDay, std::vector<const TextRow*>> by_day_;
   absl::CivilDay first_;
   bool hourly_ = false;
+  size_t most_rows_a_day_ = 0;
   int short_days_ = 0;
 };
 
-absl::StatusOr<Days> ReadDays(const v1::WeatherFile& file, std::vector<std::string>& warnings) {
+absl::StatusOr<v1::Weather> ReadContent(const v1::WeatherFile& file,
+                                        std::vector<std::string>& warnings) {
   ASSIGN_OR_RETURN(const TextTable table,
                    ReadTextTable(file.content(), IsWeatherHeader,
                                  "a date and a measure, such as date, tmin, tmax, rain"));
   ASSIGN_OR_RETURN(const WeatherColumns columns, FindWeatherColumns(table, warnings));
   if (!columns[kRain])
     warnings.emplace_back("the weather table has no rain; the constant rain applies");
-  return TableReader(table, columns, warnings).Read(file);
+  ASSIGN_OR_RETURN(v1::Weather weather, TableReader(table, columns, warnings).Read(file));
+  if (const auto latitude = FindLatitude(table, warnings)) weather.set_latitude_deg(*latitude);
+  return weather;
 }
 
 }  // namespace
 
 absl::StatusOr<v1::Weather> ReadWeatherTable(const v1::WeatherFile& file,
                                              std::vector<std::string>& warnings) {
-  absl::StatusOr<Days> days = ReadDays(file, warnings);
-  if (days.ok()) {
-    v1::Weather table;
-    *table.mutable_days() = *std::move(days);
-    return table;
-  }
-  return absl::Status(days.status().code(),
+  absl::StatusOr<v1::Weather> weather = ReadContent(file, warnings);
+  if (weather.ok()) return weather;
+  return absl::Status(weather.status().code(),
                       absl::StrCat(file.name().empty() ? "weather" : Quoted(file.name()), ": ",
-                                   days.status().message()));
+                                   weather.status().message()));
 }
 
 }  // namespace sapwood

@@ -1,3 +1,4 @@
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "engine/formats/weather_table.h"
 #include "proto/schema/json.h"
@@ -9,7 +10,9 @@ namespace {
 using ::testing::HasSubstr;
 
 struct Table {
-  std::vector<double> temperature, rain, radiation;
+  std::vector<double> temperature, rain, radiation, least, greatest;
+  std::string first_date;
+  std::optional<double> latitude;
   std::vector<std::string> warnings;
   std::string error;
 };
@@ -19,10 +22,14 @@ Table ReadTable(const std::string& content, const std::string& options = "{}") {
   EXPECT_TRUE(ParseJson(options, file).ok());
   file.set_content(content);
   Table table;
-  const auto days = ReadWeatherTable(file, table.warnings);
-  table.error = std::string(days.status().message());
-  for (const v1::WeatherDay& day :
-       days.value_or(google::protobuf::RepeatedPtrField<v1::WeatherDay>())) {
+  const auto weather = ReadWeatherTable(file, table.warnings);
+  table.error = std::string(weather.status().message());
+  if (!weather.ok()) return table;
+  table.first_date = weather->first_date();
+  if (weather->has_latitude_deg()) table.latitude = weather->latitude_deg();
+  for (const v1::WeatherDay& day : weather->days()) {
+    if (day.has_least_temperature_c()) table.least.push_back(day.least_temperature_c());
+    if (day.has_greatest_temperature_c()) table.greatest.push_back(day.greatest_temperature_c());
     if (day.has_temperature_c()) table.temperature.push_back(day.temperature_c());
     if (day.has_rain_mm()) table.rain.push_back(day.rain_mm());
     if (day.has_radiation_mj_per_m2()) table.radiation.push_back(day.radiation_mj_per_m2());
@@ -50,7 +57,74 @@ TEST(WeatherTableTest, SpreadsheetsReadLikeThePlainForm) {
     EXPECT_EQ(table.error, "") << content;
     EXPECT_THAT(table.temperature, Are({10, 15})) << content;
     EXPECT_THAT(table.rain, Are({2.54, 0})) << content;
+    EXPECT_EQ(table.first_date, "2024-03-01") << content;
+    EXPECT_EQ(table.latitude, std::nullopt) << content;
     EXPECT_TRUE(table.warnings.empty()) << content;
+  }
+}
+
+TEST(WeatherTableTest, ExtremesComeFromTheirColumns) {
+  const Table table = ReadTable(
+      "date,tmin (F),tmax (F),rain\n2024-03-01,32,50,0\n2024-03-02,NA,59,0\n"
+      "2024-03-03,68,41,0\n2024-03-04,41,68,0");
+  EXPECT_THAT(table.least, Are({0, 5}));
+  EXPECT_THAT(table.greatest, Are({10, 15, 20}));
+  EXPECT_THAT(table.warnings,
+              ::testing::Contains(HasSubstr("above the greatest on 1 days, first on 2024-03-03")));
+  EXPECT_THAT(ReadTable("date,time,temp\n2024-03-01,9:00,5\n2024-03-02,9:00,7").least, Are({}));
+}
+
+TEST(WeatherTableTest, ExtremesComeFromTheHoursOfDaysThatHaveMostOfThem) {
+  std::string means = "date,hour,temp\n";
+  std::string ranges = "date,hour,tmin,tmax\n";
+  for (int hour = 0; hour < 24 + 6; ++hour) {
+    const std::string time = absl::StrCat("2024-03-0", 1 + hour / 24, ",", hour % 24, ",");
+    absl::StrAppend(&means, time, hour - 3, "\n");
+    absl::StrAppend(&ranges, time, hour - 4, ",", hour - 2, "\n");
+  }
+  EXPECT_THAT(ReadTable(means).least, Are({-3}));
+  EXPECT_THAT(ReadTable(means).greatest, Are({20}));
+  EXPECT_THAT(ReadTable(ranges).least, Are({-4}));
+  EXPECT_THAT(ReadTable(ranges).greatest, Are({21}));
+  EXPECT_EQ(ReadTable(ranges).temperature, ReadTable(means).temperature);
+}
+
+TEST(WeatherTableTest, ALatitudeIsFoundAboveTheTable) {
+  const auto latitude = [](const std::string& title) {
+    return ReadTable(title + "\ndate,temp,rain\n2024-03-01,5,0").latitude;
+  };
+  for (const char* title : {
+           "Location: Latitude  -33.5   Longitude 151.2",
+           "latitude = -33.5 (DECIMAL DEGREES)",
+           "# Sydney, lat 33.5 S, lon 151.2 E",
+           "LAT: 33,5°S;;",
+           "Latitude (deg);-33,5;",
+           "Latitude,-33.5,Longitude,151",
+           "\"Latitude\",\"-33,5\"",
+           "Lat 33°30'00\"S",
+           "Lat 33 30 South",
+           "Latitude: S 33.5",
+           "Latitude: 33.5 degrees south",
+           "Lat/Lon: -33.5, 151.2",
+           "longitude,latitude,elevation\n151.2,-33.5,40\n",
+           "@ INSI  LAT  LONG\n  SYDN -33.500 151.200",
+       }) {
+    EXPECT_THAT(latitude(title), ::testing::Optional(::testing::DoubleNear(-33.5, 1e-9))) << title;
+  }
+  EXPECT_EQ(latitude("Latitude 52 Station 7"), 52);
+  for (const char* title : {"Flat 12", "Average for 0.5 x 0.625 degree lat/lon region = 40 meters",
+                            "Lon/Lat: 5.1, 52.1", "Latest 30 days"}) {
+    EXPECT_EQ(latitude(title), std::nullopt) << title;
+  }
+}
+
+TEST(WeatherTableTest, ALatitudeIsFoundInAColumn) {
+  EXPECT_EQ(ReadTable("LAT;date;temp\n;2024-03-01;5\n52,25;2024-03-02;5").latitude, 52.25);
+  for (const char* content : {"lat,date,rain\n52,2024-03-01,5\n40,2024-03-02,5",
+                              "Latitude 152\ndate,rain\n2024-03-01,5"}) {
+    const Table table = ReadTable(content);
+    EXPECT_EQ(table.latitude, std::nullopt) << content;
+    EXPECT_THAT(table.warnings, ::testing::ElementsAre(HasSubstr("--latitude"))) << content;
   }
 }
 
@@ -104,9 +178,12 @@ TEST(WeatherTableTest, RealFilesGiveTheirValues) {
   ASSERT_EQ(daily.temperature.size(), 25) << daily.error;
   EXPECT_THAT((std::vector{daily.temperature[0], daily.rain[0], daily.radiation[0]}),
               Are({11.43, 20.37, 5.74}));
+  EXPECT_EQ(daily.first_date, "2022-01-08");
+  EXPECT_EQ(daily.latitude, 37.9838);
+  EXPECT_EQ(daily.least.size(), 25);
   EXPECT_TRUE(daily.warnings.empty());
   EXPECT_THAT(ReadTable(athens).warnings, ::testing::ElementsAre(HasSubstr("MJ/m2 was assumed")));
-  EXPECT_EQ(ReadTable(SharedFile("weather/power_hourly_davis.csv")).error, "");
+  EXPECT_EQ(ReadTable(SharedFile("weather/power_hourly_davis.csv")).latitude, 38.55);
 
   const std::string davis = SharedFile("weather/cimis_hourly_davis.csv");
   const std::vector<std::string> lines = absl::StrSplit(davis, '\n');
