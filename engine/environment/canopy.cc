@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "engine/core/dispatch.h"
+#include "engine/core/random.h"
 
 namespace sapwood {
 namespace {
@@ -17,6 +18,8 @@ constexpr float kRayStart = 0.003F;
 
 struct Ray {
   Vec3 direction;
+  // It stands for the sky this far around, in radians, and between these sines of elevation.
+  float turn, low, high;
   float weight;  // Its light across the rays, where the whole sky gives 1 on level ground.
 };
 
@@ -28,16 +31,21 @@ std::array<Ray, kDirections> RaysOf(const Sky& sky) {
   };
   std::array<Ray, kDirections> rays{};
   int index = 0;
+  float high = 1;
   for (const Ring ring :
        {Ring{0.887298F, 5.F / 9, 5}, {0.5F, 8.F / 9, 7}, {0.112702F, 5.F / 9, 4}}) {
     const float out = sqrtf(1 - ring.height * ring.height);
     for (int i = 0; i < ring.count; ++i) {
       const float angle = 2 * kPi * (i + 0.37F) / ring.count;
       rays[index++] = {{out * cosf(angle), out * sinf(angle), ring.height},
+                       kPi / ring.count,
+                       Max(high - ring.weight / 2, 0),
+                       high,
                        ring.weight / ring.count};
     }
+    high -= ring.weight / 2;
   }
-  for (const Sky::Moment& moment : sky.moments) rays[index++] = {moment.sun, 0};
+  for (const Sky::Moment& moment : sky.moments) rays[index++] = {.direction = moment.sun};
   return rays;
 }
 
@@ -153,11 +161,23 @@ CanopySweep PlanSweep(const Stack& stack, const std::optional<Plot>& plot, int i
   return sweep;
 }
 
+// Each patch tries its own direction in a ray's part of the sky, so that the edge of a roof is not
+// felt in steps.
+Vec3 Within(const Ray& ray, Random random) {
+  if (ray.turn == 0) return ray.direction;
+  const float height = sqrtf(random.For(0).Uniform(ray.low * ray.low, ray.high * ray.high));
+  const Vec3 heading = Normalized(Vec3{ray.direction.x, ray.direction.y, 0});
+  return AxisAngle(UnitZ(), random.For(1).Uniform(-ray.turn, ray.turn)) * heading *
+             sqrtf(1 - height * height) +
+         UnitZ() * height;
+}
+
 void HideBehind(const Obstacles& obstacles, std::span<const Ray> rays, std::span<Patch> patches) {
   ParallelRanges(patches.size(), 256, [&](size_t begin, size_t end) {
-    for (Patch& patch : patches.subspan(begin, end - begin)) {
+    for (size_t row = begin; row < end; ++row) {
+      Patch& patch = patches[row];
       for (size_t i = 0; i < rays.size(); ++i) {
-        const Vec3 direction = rays[i].direction;
+        const Vec3 direction = Within(rays[i], Random(row).For(i));
         if (obstacles.Cast(patch.center + direction * kRayStart, direction, INFINITY))
           patch.hidden |= 1U << i;
       }

@@ -60,7 +60,7 @@ struct Surroundings {
   Ration ration;
 
   // For a grower that answers a want of carbon as it does any other.
-  float Thrift() const { return vigour * sqrtf(ration.plenty); }
+  float Thrift() const { return vigour * ration.light * sqrtf(ration.plenty); }
 };
 
 // The error for a model whose plants cannot be built by hand.

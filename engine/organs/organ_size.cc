@@ -55,12 +55,14 @@ std::vector<OrganPiece> CutIntoPieces(const v1::OrganPrototype& prototype,
   const float open = prototype.has_fruit() ? 0.5F : 1;
   const float seen =
       open * (prototype.has_cluster() ? Unhidden(size.bounds, open * size.area / 2) : 1);
+  // A blade that is rolled into half a tube hides about a fifth of itself.
+  const float curled = prototype.has_cluster() || prototype.has_fruit() ? 1 : 0.8F;
   std::erase_if(pieces, [](const OrganPiece& piece) { return piece.area == 0; });
   for (OrganPiece& piece : pieces) {
     piece.center = piece.center / piece.area;
     const float flat = Max(0, 2 * piece.flat - piece.area);
     piece.flat = seen * flat;
-    piece.round = seen * (piece.area - flat) / 2;
+    piece.round = seen * curled * (piece.area - flat) / 2;
   }
   return pieces;
 }

@@ -5,8 +5,8 @@ namespace sapwood::physiology {
 namespace {
 
 constexpr double kGrowthCost = 1.42;  // Sugar for dry matter.
-// The least share that a grower is given, so that what it wanted can be told from what it built.
-constexpr float kLeastShare = 0.003F;
+
+constexpr double kWasting = 0.4;  // A day on its reserve, over one without any.
 
 struct Habit {
   // Maintenance for each day at 20 degrees, over mass.
@@ -16,7 +16,7 @@ struct Habit {
   double catch_up_days;  // The time that stems and roots ask to be paid in.
 };
 constexpr Habit kHerb{0.014, 0.006, 0.004, 2, 8, 3};
-constexpr Habit kWoody{0.005, 0.001, 0.002, 20, 40, 10};
+constexpr Habit kWoody{0.009, 0.001, 0.002, 20, 40, 10};
 
 const Habit& HabitOf(const Traits& traits) { return traits.woody ? kWoody : kHerb; }
 double RootsOverShoot(const Traits& traits) {
@@ -39,13 +39,14 @@ struct Shares {
   double shoots, fruit;
 };
 
-// Each gets its demand times its priority times one factor, but no more than its demand.
+// Each sink takes a share of its demand that saturates with the sugar on offer, times its priority.
 Shares ShareOut(double sugar, double shoots, double fruit, double fruit_priority) {
-  if (sugar >= shoots + fruit) return {1, 1};
-  const double factor = sugar / (shoots + fruit * fruit_priority);
-  if (factor * fruit_priority > 1 && shoots > 0) return {(sugar - fruit) / shoots, 1};
-  if (factor > 1 && fruit > 0) return {1, (sugar - shoots) / fruit};
-  return {std::min(factor, 1.0), std::min(factor * fruit_priority, 1.0)};
+  const auto saturate = [](double offer) { return offer / std::sqrt(1 + offer * offer); };
+  if (shoots + fruit <= 0) return {1, 1};
+  const double offer = std::min(sugar / (shoots + fruit * fruit_priority), 1e3);
+  const double to_fruit = saturate(offer * fruit_priority);
+  return {saturate(shoots > 0 ? std::min((sugar - to_fruit * fruit) / shoots, 1e3) : offer),
+          to_fruit};
 }
 
 }  // namespace
@@ -72,15 +73,20 @@ void Carbon::Endow(const Traits& traits, const Body& body, PartId first) {
 
 void Carbon::Live(double sugar, const DayWeather& day, const Ration& ration, bool dormant) {
   // Maintenance doubles with ten degrees, and slows in a plant that has little to work with.
-  const double need = books.upkeep * exp2f((day.mean_c - 20) / 10) *
-                      (dormant ? 0.25F : Lerp(0.5F, 1, ration.plenty));
+  const float warmth = exp2f((day.mean_c - 20) / 10);
+  const double need = books.upkeep * warmth * (dormant ? 0.25F : Lerp(0.5F, 1, ration.plenty));
   const double paid = std::clamp(books.reserve + sugar, 0.0, need);
   books.fixed += sugar;
   books.respired += paid;
   books.reserve += sugar - paid;
   books.income += sugar - paid;
-  books.hungry_days =
-      paid < need ? books.hungry_days + 1 - paid / need : Max(0, books.hungry_days - 1);
+  if (sugar >= need) {
+    books.hungry_days = Max(0, books.hungry_days - 1);
+  } else {
+    // A plant that is awake wastes even while its reserve lasts.
+    const double wasting = dormant ? 0 : kWasting * Min(warmth, 1) * (1 - sugar / need);
+    books.hungry_days += std::max(1 - paid / need, wasting);
+  }
   ++books.days;
 }
 

@@ -8,6 +8,9 @@
 
 namespace sapwood::physiology {
 
+// The least share that a grower is given, so that what it wanted can be told from what it built.
+inline constexpr float kLeastShare = 0.003F;
+
 // What was given and fixed equals the rest, with the masses of the ledger.
 struct Books {
   double given = 0;

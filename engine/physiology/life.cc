@@ -12,14 +12,27 @@ namespace {
 constexpr float kOpenSky = 0.7F;
 constexpr float kDimLight = 2;
 // A leaf with more than this share of the light on the best stays, however dark it is.
-constexpr float kShadedShare = 0.15F;
+constexpr float kShadedShare = 0.3F;
+// The mean share of the sky on its leaves at which it stops adding to them, and stops minding.
+constexpr float kNoRoom = 0.15F;
+constexpr float kAmpleRoom = 0.33F;
+// With more plenty and room than this, it keeps leaves that do not pay.
+constexpr float kEnoughForShade = 0.8F;
+constexpr float kEnoughRoom = 0.05F;
+// A plant grows in full at this many MJ/m2, and at about half with so many times the least that a
+// leaf needs.
+constexpr float kFullLight = 8.5F;
+constexpr float kHalfGrowth = 8;
 constexpr float kDryWilt = 0.7F;
 
 struct StoredCatch : Catch {
+  float summit = 1;
+
   template <typename Visit>
   static void Fields(Visit visit) {
     visit("sky", &Catch::sky);
     visit("sun", &Catch::sun);
+    visit("summit", &StoredCatch::summit);
   }
 };
 
@@ -34,9 +47,10 @@ absl::Status LoadOne(std::string_view name, const PlantBlob& blob, Record& recor
 
 bool IsSound(const Ration& ration) {
   return std::min({ration.plenty, ration.leaves, ration.fruit}) > 0 &&
-         std::min({ration.fertility, ration.shade, ration.leaf_area, ration.least_light}) >= 0 &&
-         std::max({ration.plenty, ration.leaves, ration.fruit, ration.fertility, ration.shade}) <=
-             1 &&
+         std::min({ration.fertility, ration.light, ration.shade, ration.leaf_area,
+                   ration.least_light}) >= 0 &&
+         std::max({ration.plenty, ration.leaves, ration.fruit, ration.fertility, ration.light,
+                   ration.shade}) <= 1 &&
          ration.drawn >= 1 && ration.drawn <= 10;
 }
 
@@ -45,7 +59,7 @@ uint32_t DaysToReckoning(const Traits& traits, size_t parts, bool flexible, bool
   if (dormant) return 60;
   if (!traits.woody) return std::clamp<size_t>(parts / 1500, 1, 5);
   return flexible ? std::clamp<size_t>(parts / 1500, 4, 15)
-                  : std::clamp<size_t>(parts / 300, 5, 40);
+                  : std::clamp<size_t>(parts / 300, 10, 40);
 }
 
 }  // namespace
@@ -60,10 +74,12 @@ absl::StatusOr<std::optional<Life>> Life::Load(const PlantBlob& blob) {
   RETURN_IF_ERROR(LoadOne("life.books", blob, life.carbon.books));
   RETURN_IF_ERROR(LoadOne("life.ration", blob, life.ration));
   RETURN_IF_ERROR(LoadOne("life.catch", blob, whole));
+  RETURN_IF_ERROR(LoadOne("life.stalks", blob, life.exposure.stalks));
   RETURN_IF_ERROR(LoadRecords("life.leaves", blob, life.exposure.classes));
   RETURN_IF_ERROR(LoadRecords("life.segments", blob, life.carbon.ledger.segments));
   RETURN_IF_ERROR(LoadRecords("life.organs", blob, life.carbon.ledger.organs));
   life.exposure.whole = whole;
+  life.exposure.summit = whole.summit;
   if (!life.phenology.IsSound() || !life.carbon.IsSound() || !life.exposure.IsSound() ||
       !IsSound(life.ration) || life.memory.light < 0) {
     return Damaged("a plant's carbon and calendar");
@@ -76,7 +92,8 @@ void Life::Save(PlantBlob& blob) const {
   SaveRecords("life.phenology", std::vector{phenology}, blob);
   SaveRecords("life.books", std::vector{carbon.books}, blob);
   SaveRecords("life.ration", std::vector{ration}, blob);
-  SaveRecords("life.catch", std::vector{StoredCatch{exposure.whole}}, blob);
+  SaveRecords("life.catch", std::vector{StoredCatch{exposure.whole, exposure.summit}}, blob);
+  SaveRecords("life.stalks", std::vector{exposure.stalks}, blob);
   SaveRecords("life.leaves", exposure.classes, blob);
   SaveRecords("life.segments", carbon.ledger.segments, blob);
   SaveRecords("life.organs", carbon.ledger.organs, blob);
@@ -95,16 +112,33 @@ void Life::Live(const Traits& traits, const Sky& day, float stomata, bool dorman
   if (memory.days_to_reckoning > 0) --memory.days_to_reckoning;
 }
 
+void Life::HeedLight(const Traits& traits, float days) {
+  const float top = exposure.TopOpenness();
+  const float sky = Min(Max(top, exposure.summit) / kOpenSky, 1);
+  ration.shade = 1 - sky * Min(memory.light / kDimLight, 1);
+  ration.drawn = 1 + traits.values.shade_elongation() * ration.shade;
+  const float least = traits.values.least_light_mj_per_m2();
+  // Growth saturates with the light on a plant's top (Pacala et al. 1994).
+  const float half = kHalfGrowth * least + 1e-3F;
+  const float light = sky * memory.light;
+  const float allowed = Min(light / (light + half) * (kFullLight + half) / kFullLight, 1);
+  ration.light = Clamp(Lerp(allowed, ration.light, expf(-3 * days / traits.memory_days)), 0, 1);
+  // A herb's leaves expand by the light that falls on each of them (Granier and Tardieu 1999).
+  const float openness = exposure.Openness() * exposure.Crowding(carbon.books.green_area) /
+                         Max(exposure.summit, kOpenSky);
+  const float room = traits.woody ? 1 : SmoothStep(kNoRoom, kAmpleRoom, openness);
+  ration.leaves *= ration.light * room;
+  const bool can_spare = ration.plenty > kEnoughForShade && room > kEnoughRoom;
+  ration.least_light = can_spare ? 0 : Min(least / Max(memory.light, 1e-3F), kShadedShare * top);
+}
+
 void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant) {
+  const float days = carbon.books.days;
   carbon.Reckon(traits, body, flexible, dormant, ration);
+  if (!dormant) HeedLight(traits, days);
   const float youth = Max(1 - 2 * Senescence(traits, body.development), 0.01F);
   ration.plenty = Min(ration.plenty, youth);
-  ration.leaves = Min(ration.leaves, youth);
-  const float top = exposure.TopOpenness();
-  ration.shade = 1 - Min(top / kOpenSky, 1) * Min(memory.light / kDimLight, 1);
-  ration.drawn = 1 + traits.values.shade_elongation() * ration.shade;
-  ration.least_light =
-      Min(traits.values.least_light_mj_per_m2() / Max(memory.light, 1e-3F), kShadedShare * top);
+  ration.leaves = Max(Min(ration.leaves, youth), kLeastShare);
   memory.days_to_reckoning = DaysToReckoning(traits, body.graph.part_count(), flexible, dormant);
   // Leaves unfold quickly in spring.
   if (std::exchange(memory.dormant, dormant ? 1 : 0) != 0 && !dormant)

@@ -46,6 +46,10 @@ struct Life {
   Exposure exposure;
   Ration ration;
   Memory memory;
+
+ private:
+  // What light does besides making sugar, over so many days.
+  void HeedLight(const Traits& traits, float days);
 };
 
 }  // namespace sapwood::physiology

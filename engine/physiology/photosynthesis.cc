@@ -7,11 +7,14 @@ namespace {
 constexpr float kMicromolesPerMj = 4.57e6F;   // Of photons in sunlight.
 constexpr double kSugarPerMicromole = 30e-9;  // Kilograms, for carbon dioxide.
 
+constexpr float kMostGrowth = 10;    // Of green area since light was traced.
+constexpr float kStalkShare = 0.5F;  // What a green stem or ear fixes, over what a leaf would.
+
 // Carbon dioxide for each photon absorbed in dim light. Photorespiration lowers it as C3 leaves
 // warm.
 float QuantumYield(const Traits& traits, float celsius) {
-  if (traits.values.pathway() == v1::PATHWAY_C4) return 0.07F;
-  return Clamp(0.068F - 0.001F * (celsius - 20), 0.03F, 0.08F);
+  if (traits.values.pathway() == v1::PATHWAY_C4) return 0.065F;
+  return Clamp(0.06F - 0.001F * (celsius - 20), 0.03F, 0.08F);
 }
 
 // Leaves work over a wider range than that in which they develop.
@@ -32,8 +35,9 @@ double Photosynthesis(const Traits& traits, const Exposure& exposure, float gree
   const float slope = QuantumYield(traits, celsius) * kMicromolesPerMj *
                       AbsorbedShare(1 - exposure.Openness()) / most;
   const float crowding = exposure.Crowding(green_area);
-  double busy = 0;  // Square metres at full capacity, times seconds.
-  for (const LeafClass& leaves : exposure.classes) {
+  // Square metres at full capacity, times seconds.
+  const auto work = [&](const LeafClass& leaves) {
+    double sum = 0;
     for (int i = 0; leaves.area > 0 && i < kSunMoments; ++i) {
       const Sky::Moment& moment = day.moments[i];
       const float shaded = crowding * moment.diffuse * (leaves.sky / leaves.area);
@@ -42,10 +46,14 @@ double Photosynthesis(const Traits& traits, const Exposure& exposure, float gree
           leaves.shown[i] > 0 ? crowding * Min(leaves.lit[i] / leaves.shown[i], 1) : 0;
       const float idle = expf(-slope * shaded / moment.seconds) *
                          Lerp(1, expf(-slope * beam / moment.seconds), sunlit);
-      busy += leaves.area * moment.seconds * (1 - idle);
+      sum += leaves.area * moment.seconds * (1 - idle);
     }
-  }
-  return busy * most * kSugarPerMicromole * (green_area / exposure.Area());
+    return sum;
+  };
+  // A herb's stalks are as green as its leaves are, and yellow with them.
+  double busy = traits.woody ? 0 : kStalkShare * work(exposure.stalks);
+  for (const LeafClass& leaves : exposure.classes) busy += work(leaves);
+  return busy * most * kSugarPerMicromole * Min(green_area / exposure.Area(), kMostGrowth);
 }
 
 }  // namespace sapwood::physiology

@@ -15,8 +15,22 @@ constexpr int kFinestLevel = -9;
 
 bool IsSampled(PartId id, uint32_t stride) { return stride == 1 || Random(id).key() % stride == 0; }
 
+// That of a leaf which would catch as much.
+float AreaOf(const Patch& patch) { return patch.flat + 2 * patch.round; }
+
 // The level whose columns have at least this cross-section.
 int LevelOf(float area) { return std::max((std::ilogb(Max(area, 1e-12F)) + 2) >> 1, kFinestLevel); }
+
+Vec3 Summit(const PlantGraph& graph) {
+  Vec3 summit = graph.origin;
+  const auto reach = [&summit](Vec3 point) { summit = point.z > summit.z ? point : summit; };
+  for (const Vec3 base : graph.nodes.base) reach(base);
+  for (size_t row = 0; row < graph.organs.size(); ++row) {
+    if (graph.organs.position[row].z + graph.organs.scale[row] > summit.z)
+      reach(graph.organs.tip(row));
+  }
+  return summit;
+}
 
 // One plant's patches: its probe, the pieces of its organs in order, and its stems.
 class Sample {
@@ -26,7 +40,7 @@ class Sample {
       : stride_(1 + body.graph.organs.size() / most_organs) {
     patches.reserve(2 * body.graph.organs.size() / stride_ + body.segments / kThinStemStride + 8);
     patches.push_back(
-        {.center = body.graph.origin + UnitZ() * 0.02F, .normal = UnitZ(), .flat = kProbeArea});
+        {.center = Summit(body.graph) + UnitZ() * 0.02F, .normal = UnitZ(), .flat = kProbeArea});
     AddOrgans(body);
     double area = 0;
     double squares = 0;
@@ -48,6 +62,7 @@ class Sample {
       for (int i = 0; i < kSunMoments; ++i) light.exposure.whole.sun[i] += one.sun[i];
     }
     Classify(patches[0], catches[0], kProbeArea, 1, sky, light.exposure);
+    light.exposure.summit = Min(catches[0].sky / kProbeArea, 1);
     const auto share = [&sky](const Catch& one) {
       return sky.light() > 0 ? one.Over(sky) / sky.light() : one.sky;
     };
@@ -65,12 +80,18 @@ class Sample {
           if (green > 0) {
             Classify(patches[index], catches[index], area * stride_ * piece.area / size.area, green,
                      sky, light.exposure);
+          } else if (body.graph.organs.kind[row] == PartKind::kFruit &&
+                     body.graph.organs.maturity[row] < 0.5F) {
+            Add(patches[index], catches[index], AreaOf(patches[index]), 1, sky,
+                light.exposure.stalks);
           }
           ++index;
         }
       }
       light.organs[row] = last;
     }
+    for (; index < patches.size(); ++index)
+      Add(patches[index], catches[index], AreaOf(patches[index]), 1, sky, light.exposure.stalks);
     return light;
   }
 
@@ -80,7 +101,11 @@ class Sample {
   static void Classify(const Patch& patch, const Catch& caught, float area, float green,
                        const Sky& sky, Exposure& exposure) {
     const auto rank = static_cast<int>(kLeafClasses * sqrtf(Clamp(caught.sky / area, 0, 0.999F)));
-    LeafClass& leaves = exposure.classes[rank];
+    Add(patch, caught, area, green, sky, exposure.classes[rank]);
+  }
+
+  static void Add(const Patch& patch, const Catch& caught, float area, float green, const Sky& sky,
+                  LeafClass& leaves) {
     leaves.area += green * area;
     leaves.sky += green * caught.sky;
     for (int i = 0; i < kSunMoments; ++i) {
@@ -159,11 +184,11 @@ bool Exposure::IsSound() const {
   const auto are_areas = [](const std::array<float, kSunMoments>& values) {
     return std::ranges::all_of(values, [](float value) { return value >= 0 && value < 1e9F; });
   };
-  return classes.size() <= kLeafClasses && whole.sky >= 0 && are_areas(whole.sun) &&
-         std::ranges::all_of(classes, [&](const LeafClass& leaves) {
-           return leaves.area >= 0 && leaves.sky >= 0 && are_areas(leaves.shown) &&
-                  are_areas(leaves.lit);
-         });
+  const auto is_sound = [&](const LeafClass& leaves) {
+    return leaves.area >= 0 && leaves.sky >= 0 && are_areas(leaves.shown) && are_areas(leaves.lit);
+  };
+  return classes.size() <= kLeafClasses && whole.sky >= 0 && are_areas(whole.sun) && summit >= 0 &&
+         is_sound(stalks) && std::ranges::all_of(classes, is_sound);
 }
 
 StandLight TracePlants(std::span<const Body> bodies, const Sky& sky,
@@ -188,7 +213,7 @@ StandLight TracePlants(std::span<const Body> bodies, const Sky& sky,
   double in_the_open = 0;
   for (size_t i = 0; i < patches.size(); ++i) {
     caught += traced.patches[i].sky;
-    in_the_open += patches[i].flat + 2 * patches[i].round;
+    in_the_open += AreaOf(patches[i]);
   }
   if (in_the_open > 0) light.recollision = Clamp(1 - caught / in_the_open, 0, 1);
   return light;

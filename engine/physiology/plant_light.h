@@ -41,6 +41,8 @@ struct Exposure {
   bool IsSound() const;
 
   std::vector<LeafClass> classes;  // The darkest first.
+  LeafClass stalks;                // Its stems and unripe fruit.
+  float summit = 1;                // The share of the sky that its highest point sees.
   Catch whole;                     // Of all its parts.
 };
 

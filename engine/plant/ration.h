@@ -13,11 +13,12 @@ struct Ration {
   float leaves = 1;     // Of the area that expanding leaves would add.
   float fruit = 1;      // Of what fruit and storage roots would add.
   float fertility = 1;  // Of the flowers, those that heat has spared.
+  float light = 1;      // Of its growth, what the light on its top allows.
   float shade = 0;      // How far its top is from open light.
 
   float drawn = 1;      // The factor by which that lengthens new internodes.
   float leaf_area = 0;  // In square metres.
-  // The share of the open light below which a leaf does not pay its way.
+  // The share of the open light below which a leaf is given up.
   float least_light = 0;
 
   template <typename Visit>
@@ -27,6 +28,7 @@ struct Ration {
     visit("leaves", &Ration::leaves);
     visit("fruit", &Ration::fruit);
     visit("fertility", &Ration::fertility);
+    visit("light", &Ration::light);
     visit("shade", &Ration::shade);
     visit("drawn", &Ration::drawn);
     visit("leaf_area", &Ration::leaf_area);

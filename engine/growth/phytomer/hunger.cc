@@ -11,8 +11,6 @@ constexpr float kEnoughForStems = 0.35F;
 // A seedling's stem has this cross-section, in cm2, for each m2 of its leaves.
 constexpr float kSeedlingGirth = 5;
 constexpr float kThinnestStem = 0.0003F;
-// Above this plenty, a plant keeps leaves that do not pay.
-constexpr float kEnoughForShade = 0.8F;
 constexpr float kYellowingDays = 5;
 // A side shoot with no more nodes than this dies when it has stalled for so many days.
 constexpr uint32_t kYoungShoot = 4;
@@ -26,7 +24,7 @@ float Need(Random random, float least, float most) {
 
 // Light at the spot tells a bud whether a shoot there would pay.
 float Prospect(const Ration& ration, const Phytomer& phytomer) {
-  return ration.plenty * SmoothStep(-0.15F, 0.5F, phytomer.light);
+  return ration.plenty * ration.light * SmoothStep(-0.15F, 0.5F, phytomer.light);
 }
 
 void StintExpansions(Growth& growth, const Ration& ration) {
@@ -69,11 +67,9 @@ void FeelLight(Growth& growth, const Ration& ration, std::span<const float> ligh
       while (ids[row] < leaves[end].id) ++row;
       sum += light[row];
     }
-    const float mean = sum / (end - first);
-    FindById(growth.state.phytomers, leaves[first].phytomer)->light = mean;
-    if (mean >= ration.least_light || ration.plenty > kEnoughForShade ||
-        growth.graph.organs.maturity[row] < 1)
-      continue;
+    float& mean = FindById(growth.state.phytomers, leaves[first].phytomer)->light;
+    mean = Lerp(mean, sum / (end - first), 0.6F);
+    if (mean >= ration.least_light || growth.graph.organs.maturity[row] < 1) continue;
     for (Leaf& leaflet : leaves.subspan(first, end - first))
       TimeFall(growth, growth.now + kYellowingDays, leaflet);
   }

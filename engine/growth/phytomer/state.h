@@ -174,8 +174,7 @@ struct Stint {
   bool IsSound() const { return gain >= 0 && gain <= 1 && fabsf(offset) < 100; }
   // Each takes the share of its full length that it would have.
   float Length(float well_fed) const {
-    return IsFull() ? well_fed
-                                    : sqrtf(Max(gain * well_fed * well_fed + offset, 1e-10F));
+    return IsFull() ? well_fed : sqrtf(Max(gain * well_fed * well_fed + offset, 1e-10F));
   }
   void SetGain(float new_gain, float well_fed) {
     offset += (gain - new_gain) * well_fed * well_fed;

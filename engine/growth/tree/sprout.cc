@@ -13,6 +13,9 @@ namespace {
 
 constexpr size_t kBudsPerBatch = 512;
 constexpr float kShortestInternode = 0.002F;
+// A tree that is short of carbon lays down thinner rings, and below this plenty, shorter shoots.
+constexpr float kEnoughForShoots = 0.4F;
+constexpr float kThinnestRing = 0.1F;
 // The trunk would topple under the tropism of a branch; it turns this far to the vertical instead.
 constexpr float kTrunkRighting = 0.3F;
 
@@ -221,10 +224,11 @@ void Append(const Batch& batch, int32_t first_new, State& state, PlantGraph& gra
   }
 }
 
-void Thicken(State& state, size_t first_new) {
+// `ring` is the share of the usual wood that each new node adds.
+void Thicken(State& state, size_t first_new, float ring) {
   for (size_t row = state.nodes.size(); row-- > 0;) {
     Node& node = state.nodes[row];
-    if (row >= first_new) node.gained += 1;
+    if (row >= first_new) node.gained += ring;
     node.made += node.gained;
     if (node.parent != kNoRow) state.nodes[node.parent].gained += node.gained;
   }
@@ -265,7 +269,7 @@ absl::Status Sprout(const Traits& traits, State& state, PlantGraph& graph,
       const bool awake = bud.node == kNoRow || wakes[state.nodes[bud.node].phase];
       if (awake && flows[i] > 0) {
         sprouter.Grow(bud, RelativeWater(flows[i], best_flow) * around.vigour,
-                      sqrtf(around.ration.plenty));
+                      around.ration.light * sqrtf(Min(around.ration.plenty / kEnoughForShoots, 1)));
       } else if (!awake || bud.apical != 0) {
         batch.buds.push_back(bud);
       }
@@ -277,7 +281,7 @@ absl::Status Sprout(const Traits& traits, State& state, PlantGraph& graph,
   const auto first_new = static_cast<int32_t>(state.nodes.size());
   state.buds.clear();
   for (const Batch& batch : batches) Append(batch, first_new, state, graph);
-  Thicken(state, first_new);
+  Thicken(state, first_new, Max(around.ration.plenty, kThinnestRing));
   return absl::OkStatus();
 }
 

@@ -7,12 +7,13 @@
 namespace sapwood {
 namespace {
 
-constexpr uint32_t kStaleDays = 7;
+constexpr uint32_t kStaleDaysForHerbs = 7;
+constexpr uint32_t kStaleDaysForWood = 45;
 // Changes of green area that call for a trace: on average over the plants, and in any one.
 constexpr float kMeanChange = 0.25F;
 constexpr float kGreatestChange = 0.65F;
 constexpr float kLeastArea = 1e-4F;  // Square metres.
-constexpr size_t kMostOrgans = 6000;
+constexpr size_t kMostOrgans = 3000;
 
 bool IsDue(const Plant& plant, int64_t hour) {
   if (!IsAtWork(plant)) return false;
@@ -36,10 +37,11 @@ bool SettleDue(Step& step, int64_t hour) {
   });
   float sum = 0;
   for (const float change : changes) sum += change;
-  const bool in_leaf = std::ranges::any_of(step.plants, [](const auto& plant) {
-    return IsAtWork(*plant) && plant->life->carbon.books.green_area > 0;
-  });
-  return !step.light_age_days || (in_leaf && *step.light_age_days >= kStaleDays) ||
+  const auto is_stale = [&step](const auto& plant) {
+    return IsAtWork(*plant) && plant->life->carbon.books.green_area > 0 &&
+           step.light_age_days >= (plant->traits().woody ? kStaleDaysForWood : kStaleDaysForHerbs);
+  };
+  return !step.light_age_days || std::ranges::any_of(step.plants, is_stale) ||
          std::ranges::max(changes) > kGreatestChange ||
          sum > kMeanChange * std::ranges::count_if(step.news, &Step::News::due);
 }

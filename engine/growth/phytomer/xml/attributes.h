@@ -90,7 +90,8 @@ inline bool IsOptional(std::string_view field) {
 template <typename Record>
 void WriteRecord(pugi::xml_node element, const Record& record) {
   Record::Fields([&](const char* name, auto member) {
-    if (IsImplied(name) || (IsOptional(name) && ToText(record.*member) == ToText(Record().*member))) return;
+    if (IsImplied(name) || (IsOptional(name) && ToText(record.*member) == ToText(Record().*member)))
+      return;
     WriteAttribute(element, name, record.*member);
   });
 }

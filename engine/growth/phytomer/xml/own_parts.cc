@@ -98,9 +98,11 @@ void NoteOwnPart(Import& import, Element own, float length, float radius) {
   const auto start = ReadAttribute<double>(import.input, own, "grows_from");
   const auto rate = ReadAttribute<float>(import.input, own, "grows_at");
   if (rate <= 0) return import.input.Fail(own, "grows_at must be above 0");
-  const Stint stint = own.attribute("stint") ? ReadAttribute<Stint>(import.input, own, "stint") : Stint{};
+  const Stint stint =
+      own.attribute("stint") ? ReadAttribute<Stint>(import.input, own, "stint") : Stint{};
   const float share = stint.Length(Elongation(import.growth.now - start, rate));
-  import.growth.state.expansions.push_back({id, start, rate, length / share, radius / share, stint});
+  import.growth.state.expansions.push_back(
+      {id, start, rate, length / share, radius / share, stint});
 }
 
 std::vector<int32_t> AddOwnSegments(Import& import, Element element, int32_t parent, ShootId shoot,
