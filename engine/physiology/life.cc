@@ -15,14 +15,14 @@ constexpr float kDimLight = 2;
 constexpr float kShadedShare = 0.3F;
 // The mean share of the sky on its leaves at which it stops adding to them, and stops minding.
 constexpr float kNoRoom = 0.15F;
-constexpr float kAmpleRoom = 0.33F;
+constexpr float kAmpleRoom = 0.27F;
 // With more plenty and room than this, it keeps leaves that do not pay.
 constexpr float kEnoughForShade = 0.8F;
 constexpr float kEnoughRoom = 0.05F;
 // A plant grows in full at this many MJ/m2, and at about half with so many times the least that a
 // leaf needs.
 constexpr float kFullLight = 8.5F;
-constexpr float kHalfGrowth = 8;
+constexpr float kHalfGrowth = 14;
 constexpr float kDryWilt = 0.7F;
 
 struct StoredCatch : Catch {
@@ -55,11 +55,13 @@ bool IsSound(const Ration& ration) {
 }
 
 // A reckoning is a pass over every part, so a large plant, whose days differ little, has fewer.
-uint32_t DaysToReckoning(const Traits& traits, size_t parts, bool flexible, bool dormant) {
-  if (dormant) return 60;
+uint32_t DaysToReckoning(const Traits& traits, size_t parts, bool flexible, const Memory& memory) {
+  if (memory.dormant != 0) return flexible ? 60 : 365;
   if (!traits.woody) return std::clamp<size_t>(parts / 1500, 1, 5);
-  return flexible ? std::clamp<size_t>(parts / 1500, 4, 15)
-                  : std::clamp<size_t>(parts / 300, 10, 40);
+  if (flexible) return std::clamp<size_t>(parts / 1500, 4, 15);
+  // A crown changes fastest in spring.
+  const size_t most = traits.deciduous() ? std::clamp<size_t>(memory.awake_days, 30, 100) : 100;
+  return std::clamp<size_t>(parts / 200, 10, most);
 }
 
 }  // namespace
@@ -110,6 +112,11 @@ void Life::Live(const Traits& traits, const Sky& day, float stomata, bool dorman
   memory.harm = Max(0, memory.harm - 0.02F);
   ration.fertility = Clamp(Lerp(ration.fertility, Fertility(traits, day.weather), 0.3F), 0, 1);
   if (memory.days_to_reckoning > 0) --memory.days_to_reckoning;
+  memory.awake_days = dormant ? 0 : memory.awake_days + 1;
+  if (dormant && memory.dormant == 0) memory.days_to_reckoning = 0;
+  // Its first leaves need some days to unfold.
+  if (!dormant && std::exchange(memory.dormant, 0) != 0)
+    memory.days_to_reckoning = static_cast<uint32_t>(traits.memory_days / 10);
 }
 
 void Life::HeedLight(const Traits& traits, float days) {
@@ -120,7 +127,7 @@ void Life::HeedLight(const Traits& traits, float days) {
   const float least = traits.values.least_light_mj_per_m2();
   // Growth saturates with the light on a plant's top (Pacala et al. 1994).
   const float half = kHalfGrowth * least + 1e-3F;
-  const float light = sky * memory.light;
+  const float light = Max(top, exposure.summit) * memory.light;
   const float allowed = Min(light / (light + half) * (kFullLight + half) / kFullLight, 1);
   ration.light = Clamp(Lerp(allowed, ration.light, expf(-3 * days / traits.memory_days)), 0, 1);
   // A herb's leaves expand by the light that falls on each of them (Granier and Tardieu 1999).
@@ -139,10 +146,8 @@ void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool do
   const float youth = Max(1 - 2 * Senescence(traits, body.development), 0.01F);
   ration.plenty = Min(ration.plenty, youth);
   ration.leaves = Max(Min(ration.leaves, youth), kLeastShare);
-  memory.days_to_reckoning = DaysToReckoning(traits, body.graph.part_count(), flexible, dormant);
-  // Leaves unfold quickly in spring.
-  if (std::exchange(memory.dormant, dormant ? 1 : 0) != 0 && !dormant)
-    memory.days_to_reckoning = std::min(memory.days_to_reckoning, 20U);
+  memory.dormant = dormant ? 1 : 0;
+  memory.days_to_reckoning = DaysToReckoning(traits, body.graph.part_count(), flexible, memory);
 }
 
 void Life::Fade(const Traits& traits, double development, bool dead, PlantGraph& graph) const {

@@ -15,15 +15,16 @@ namespace sapwood::physiology {
 struct Memory {
   float light = 0;  // A running mean of the day's active light in the open, in MJ/m2.
   float harm = 0;   // The share of its leaves that frost or heat has lately taken.
-  // As of the last reckoning.
   uint32_t days_to_reckoning = 0;
-  uint8_t dormant = 0;
+  uint32_t awake_days = 0;
+  uint8_t dormant = 0;  // It has been reckoned since it went dormant.
 
   template <typename Visit>
   static void Fields(Visit visit) {
     visit("light", &Memory::light);
     visit("harm", &Memory::harm);
     visit("days_to_reckoning", &Memory::days_to_reckoning);
+    visit("awake_days", &Memory::awake_days);
     visit("dormant", &Memory::dormant);
   }
 };

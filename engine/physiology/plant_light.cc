@@ -62,12 +62,12 @@ class Sample {
       for (int i = 0; i < kSunMoments; ++i) light.exposure.whole.sun[i] += one.sun[i];
     }
     Classify(patches[0], catches[0], kProbeArea, 1, sky, light.exposure);
-    light.exposure.summit = Min(catches[0].sky / kProbeArea, 1);
     const auto share = [&sky](const Catch& one) {
       return sky.light() > 0 ? one.Over(sky) / sky.light() : one.sky;
     };
     // An organ that was not sampled is like the last that was, which grew beside it.
     float last = share(catches[0]) / kProbeArea;
+    light.exposure.summit = Min(last, 1);
     size_t index = 1;
     for (size_t row = 0; row < light.organs.size(); ++row) {
       const float area = body.Area(row);

@@ -42,7 +42,7 @@ struct Exposure {
 
   std::vector<LeafClass> classes;  // The darkest first.
   LeafClass stalks;                // Its stems and unripe fruit.
-  float summit = 1;                // The share of the sky that its highest point sees.
+  float summit = 1;                // The share of the open light at its highest point.
   Catch whole;                     // Of all its parts.
 };
 

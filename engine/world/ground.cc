@@ -37,6 +37,15 @@ absl::Status WorldState::SetWeather(v1::Weather settings) {
     table.MergeFrom(settings);
     settings = std::move(table);
   }
+  const auto warn_if_unused = [&](bool given, const char* field, auto has) {
+    if (given && !settings.days().empty() && std::ranges::all_of(settings.days(), has))
+      warnings.push_back(absl::StrCat("weather.", field,
+                                      " has no effect, since the table gives it for every day"));
+  };
+  warn_if_unused(settings.has_temperature_c(), "temperature_c", &v1::WeatherDay::has_temperature_c);
+  warn_if_unused(settings.has_rain_mm_per_day(), "rain_mm_per_day", &v1::WeatherDay::has_rain_mm);
+  warn_if_unused(settings.has_radiation_mj_per_m2(), "radiation_mj_per_m2",
+                 &v1::WeatherDay::has_radiation_mj_per_m2);
   if (!settings.has_estimate_radiation())
     settings.set_estimate_radiation(!settings.has_radiation_mj_per_m2());
   weather = Weather(std::move(settings), hour() / kHoursPerDay * kHoursPerDay);

@@ -73,7 +73,12 @@ std::optional<double> ShadedGround(const WorldState& world) {
 physiology::Masses Weigh(const Plant& plant, int64_t hour, bool each_part) {
   const physiology::Body body = BodyOf(plant, plant.grown, hour);
   if (!plant.life) return physiology::WeighWellFed(plant.traits(), body, each_part);
-  return CarbonNow(plant, hour).Weigh(plant.traits(), body, each_part);
+  physiology::Masses masses = CarbonNow(plant, hour).Weigh(plant.traits(), body, each_part);
+  if (!plant.IsSown()) return masses;
+  // A seed is all below ground.
+  return {.root = masses.shoot + masses.root,
+          .nodes = std::vector<float>(masses.nodes.size()),
+          .organs = std::vector<float>(masses.organs.size())};
 }
 
 v1::Stage StageOf(const Plant& plant, int64_t hour) {
@@ -103,6 +108,7 @@ v1::Measures MeasurePlants(std::span<const std::shared_ptr<const Plant>> plants,
     each[i] = MeasurePlant(plants[i]->graph(), plants[i]->species()->compiled->organ_sizes);
     if (plants[i]->life)
       each[i].leaf_area_m2 = BodyOf(*plants[i], plants[i]->grown, hour).GreenArea();
+    if (plants[i]->IsSown()) each[i] = {};
     masses[i] = Weigh(*plants[i], hour, /*each_part=*/false);
     timber[i] = MeasureTimber(plants[i]->grown);
   });

@@ -35,6 +35,8 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
   Planter planter(*state, scene.soil());
   for (const v1::Planting& planting : scene.plantings()) RETURN_IF_ERROR(planter.Add(planting));
   RETURN_IF_ERROR(scene.has_soil() ? state->AddSoil(scene.soil()) : state->FitIn(0));
+  if (!state->living && state->soil == nullptr && scene.weather().has_radiation_mj_per_m2())
+    state->warnings.emplace_back("under the schedule, radiation has no effect without soil");
   if (scene.has_physics() || scene.has_wind()) {
     state->SetPhysics(scene.physics());
     state->PoseChanged(nullptr);

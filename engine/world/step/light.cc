@@ -8,18 +8,12 @@ namespace sapwood {
 namespace {
 
 constexpr uint32_t kStaleDaysForHerbs = 7;
-constexpr uint32_t kStaleDaysForWood = 45;
+constexpr uint32_t kStaleDaysForWood = 120;
 // Changes of green area that call for a trace: on average over the plants, and in any one.
 constexpr float kMeanChange = 0.25F;
 constexpr float kGreatestChange = 0.65F;
 constexpr float kLeastArea = 1e-4F;  // Square metres.
 constexpr size_t kMostOrgans = 3000;
-
-bool IsDue(const Plant& plant, int64_t hour) {
-  if (!IsAtWork(plant)) return false;
-  const physiology::Memory& memory = plant.life->memory;
-  return memory.days_to_reckoning == 0 || plant.IsDormant(hour) != (memory.dormant != 0);
-}
 
 // Settles the plants that are due, and says whether they need the light traced.
 bool SettleDue(Step& step, int64_t hour) {
@@ -53,7 +47,8 @@ void TraceLight(Step& step, int64_t hour) {
   step.news.assign(plants.size(), {});
   if (step.light_age_days) ++*step.light_age_days;
   for (size_t i = 0; i < plants.size(); ++i)
-    step.news[i].due = step.light_age_days ? IsDue(*plants[i], hour) : IsAtWork(*plants[i]);
+    step.news[i].due = IsAtWork(*plants[i]) &&
+                       (!step.light_age_days || plants[i]->life->memory.days_to_reckoning == 0);
   if (std::ranges::none_of(step.news, &Step::News::due) || !SettleDue(step, hour)) return;
 
   ParallelFor(plants.size(), [&](size_t i) {
