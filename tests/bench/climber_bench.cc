@@ -20,6 +20,7 @@ double Frames(int plants, uint32_t particles, const char* wind) {
                                    plants, "}}]}"),
                       scene)
                 .ok();
+  scene.set_schedule(true);
   World world = World::Create(scene).value();
   while (ok && world.Measure().nodes() < particles) ok = world.Step(3).ok();
   ok &= world.Move(720'000'000).ok();

@@ -55,6 +55,7 @@ void Solvers(int segments) {
 
 void Still(const char* species, double days) {
   v1::Scene scene;
+  scene.set_schedule(true);
   scene.add_plantings()->set_species(species);
   World grown = World::Create(scene).value();
   v1::Edit edit;

@@ -86,6 +86,17 @@ TEST_F(ConformanceTest, TreesInEachOthersShade) {
   EXPECT_TRUE(device->Ran<SpreadShadowKernel>());
 }
 
+TEST_F(ConformanceTest, TheLightOnAFieldAndOnAPlantThatStandsFree) {
+  for (const char* layout : {R"("field": {"density_per_m2": 60})", R"("grid": {"count": 1})"}) {
+    const auto grow = [layout] {
+      return Stepped(Living(absl::StrCat(R"({"plantings": [{"species": "bean", )", layout, "}]}")),
+                     24);
+    };
+    const double mass = grow().Measure().shoot_kg();
+    EXPECT_NEAR(OnDevice(grow).Measure().shoot_kg(), mass, 0.01 * mass);
+  }
+}
+
 TEST_F(ConformanceTest, AFieldThatWiltsAndRecovers) {
   const World grown = Stepped(Field("tomato", 4), 30);
   Compare(kBentTolerance, [&] {

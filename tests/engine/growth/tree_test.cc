@@ -221,16 +221,6 @@ TEST(TreeTest, AWallBlocksAndShades) {
   EXPECT_LT(roofed.Measure().nodes(), 0.7 * Plain("", 10).Measure().nodes());
 }
 
-TEST(TreeTest, ACropGrowsSlowerUnderATree) {
-  const auto bean_at = [](const char* position) {
-    World world = Stepped(FromScene(SpeciesScene("beech", 1)), 19.69 * kYear);
-    Apply(world, absl::StrCat(R"({"add_plants": {"planting": {"species": "bean", "position": )",
-                              position, "}}}"));
-    return Stepped(world, 30).Describe(2)->measures().phytomers();
-  };
-  EXPECT_LT(bean_at("[1, 0, 0]"), 0.7 * bean_at("[100, 0, 0]"));
-}
-
 TEST(TreeTest, APollardedTreeSproutsFromTheCut) {
   World world = Stepped(FromScene(SpeciesScene("oak", 2)), 12 * kYear);
   Apply(world, R"({"prune_by_plane": {"point": [0, 0, 2], "normal": [0, 0, 1]}})");

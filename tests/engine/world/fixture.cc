@@ -44,9 +44,10 @@ void Require(const absl::Status& status) {
   if (!status.ok()) throw std::runtime_error(status.ToString());
 }
 
-absl::StatusOr<World> TryScene(const std::string& json, const Limits& limits) {
+absl::StatusOr<World> TryScene(const std::string& json, const Limits& limits, bool schedule) {
   v1::Scene scene;
   RETURN_IF_ERROR(ParseJson(json, scene));
+  scene.set_schedule(schedule);
   return World::Create(scene, limits);
 }
 
@@ -59,7 +60,13 @@ absl::StatusOr<v1::EditResult> TryEdit(World& world, const std::string& json) {
 }  // namespace
 
 World FromScene(const std::string& json, const Limits& limits) {
-  absl::StatusOr<World> world = TryScene(json, limits);
+  absl::StatusOr<World> world = TryScene(json, limits, /*schedule=*/true);
+  Require(world.status());
+  return *std::move(world);
+}
+
+World Living(const std::string& json) {
+  absl::StatusOr<World> world = TryScene(json, {}, /*schedule=*/false);
   Require(world.status());
   return *std::move(world);
 }
@@ -76,7 +83,7 @@ std::string Apply(World& world, const std::string& edit_json) {
 }
 
 std::string SceneError(const std::string& json, const Limits& limits) {
-  return std::string(TryScene(json, limits).status().message());
+  return std::string(TryScene(json, limits, /*schedule=*/false).status().message());
 }
 std::string EditError(World& world, const std::string& edit_json) {
   return std::string(TryEdit(world, edit_json).status().message());
@@ -105,6 +112,7 @@ std::string SpeciesScene(const std::string& name, int seed, const std::string& e
 
 absl::StatusOr<World> FromXml(const std::string& xml, const std::string& species) {
   v1::Scene scene;
+  scene.set_schedule(true);
   v1::Planting& planting = *scene.add_plantings();
   planting.set_species(species);
   planting.mutable_file()->set_content(xml);

@@ -13,8 +13,10 @@ namespace sapwood::testing {
 
 using Settings = std::vector<std::string>;  // Each is PATH=VALUE.
 
-// These throw the error's message, which fails the test.
+// These throw the error's message, which fails the test. All but Living make worlds that grow by
+// the schedule, which is the papers' models as they stand.
 World FromScene(const std::string& json, const Limits& limits = {});
+World Living(const std::string& json);
 World Stepped(World world, double days);
 // Returns the result as JSON.
 std::string Apply(World& world, const std::string& edit_json);
