@@ -24,15 +24,24 @@ std::string DescribeEdits(const v1::EditRequest& request) {
 absl::Status Api::Step(const Call& call, const v1::StepRequest& request,
                        const Send<v1::StepResponse>& send) {
   ASSIGN_OR_RETURN(const auto session, OpenSession(request.session_id()));
-  const auto step = [&](World& world, const IsCancelled& is_cancelled, Receipt&) {
+  // The rows wait until the step is over, so that a slow reader cannot hold up the session.
+  SeriesRecorder series(kMostSeriesDays);
+  const auto step = [&](World& world, const IsCancelled& is_cancelled, Receipt& receipt) {
     RETURN_IF_ERROR(world.CheckMove(request.seconds()));
-    RETURN_IF_ERROR(
-        StepInSlices(world, request.days(), simulation_, is_cancelled, ProgressTo(send)));
-    return MoveInSlices(world, request.seconds(), simulation_, is_cancelled, ProgressTo(send));
+    // The receipt keeps the warnings as one result, so that a repeat gets them too.
+    Course course(simulation_, is_cancelled, ProgressTo(send), request.series() ? &series : nullptr,
+                  *receipt.add_results()->mutable_warnings());
+    return course.Run(world, FirstPhase(request, world));
   };
   ASSIGN_OR_RETURN(const Receipt receipt,
                    session->Change(GuardOf(request), "step", step, call.is_cancelled));
-  return SendSession(receipt.session(), send);
+  RETURN_IF_ERROR(series.SendAll(SeriesTo(send)));
+  v1::StepResponse last;
+  *last.mutable_session() = receipt.session();
+  for (const v1::EditResult& result : receipt.results())
+    last.mutable_warnings()->MergeFrom(result.warnings());
+  if (request.series() && !series.finished()) last.add_warnings(kSeriesIsNotRepeated);
+  return send(last);
 }
 
 absl::Status Api::Edit(const Call& call, const v1::EditRequest& request,

@@ -2,15 +2,23 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 
 #include "server/api/api.h"
 #include "server/sessions/request_guard.h"
+#include "server/sessions/series_recorder.h"
 #include "server/sessions/slicing.h"
 
 namespace sapwood {
 
 // Well under gRPC's default limit of 4 MiB a message.
 inline constexpr size_t kChunkBytes = 1 << 20;
+
+// A row takes under 200 bytes.
+inline constexpr int kMostSeriesDays = 100'000;
+inline constexpr int kMostSeriesDaysInOneMessage = 20'000;
+inline constexpr const char* kSeriesIsNotRepeated =
+    "this request id had been applied already; a series is not stored, so there is none";
 
 template <typename Request>
 RequestGuard GuardOf(const Request& request) {
@@ -28,6 +36,15 @@ ReportProgress ProgressTo(const Send<Response>& send) {
     Response response;
     response.mutable_progress()->set_age_days(age_days);
     response.mutable_progress()->set_fraction(fraction);
+    return send(response);
+  };
+}
+
+template <typename Response>
+SeriesRecorder::SendRows SeriesTo(const Send<Response>& send) {
+  return [&send](v1::Series rows) {
+    Response response;
+    *response.mutable_series() = std::move(rows);
     return send(response);
   };
 }

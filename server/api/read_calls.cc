@@ -11,6 +11,7 @@
 #include "server/api/messages.h"
 #include "server/api/output_turn.h"
 #include "server/api/phases.h"
+#include "server/sessions/records.h"
 
 namespace sapwood {
 namespace {
@@ -105,9 +106,10 @@ absl::Status Api::GetPlant(const Call& call, const v1::GetPlantRequest& request,
     for (const PlantView& plant : snapshot->world.View().plants) ids.push_back(plant.id);
   }
   RETURN_IF_ERROR(SendSession(snapshot->info, send));
+  const bool with_parts = !request.omit_parts() || request.has_part_id();
   for (const uint32_t id : ids) {
     ASSIGN_OR_RETURN(Gate::Pass pass, output_.Enter(call.is_cancelled));
-    ASSIGN_OR_RETURN(v1::PlantDetail plant, snapshot->world.Describe(id));
+    ASSIGN_OR_RETURN(v1::PlantDetail plant, snapshot->world.Describe(id, with_parts));
     pass.reset();
     if (request.has_part_id()) RETURN_IF_ERROR(KeepOnlyPart(request.part_id(), plant));
     if (!request.with_parameters()) plant.clear_parameters();
@@ -182,10 +184,10 @@ absl::Status Api::Generate(const Call& call, const v1::GenerateRequest& request,
   Stopwatch stopwatch;
   ASSIGN_OR_RETURN(World world, CreateWorld(call, request.scene()));
   summary.mutable_warnings()->Assign(world.warnings().begin(), world.warnings().end());
-  const double days = request.has_days() ? request.days() : world.mature_age_days();
-  RETURN_IF_ERROR(StepInSlices(world, days, simulation_, call.is_cancelled, ProgressTo(send)));
-  RETURN_IF_ERROR(RunPhases(request.phases(), simulation_, call.is_cancelled, ProgressTo(send),
-                            world, *summary.mutable_warnings()));
+  SeriesRecorder series(kMostSeriesDays, SeriesTo(send));
+  Course course(simulation_, call.is_cancelled, ProgressTo(send),
+                request.series() ? &series : nullptr, *summary.mutable_warnings());
+  RETURN_IF_ERROR(course.Run(world, FirstPhase(request, world), request.phases()));
   summary.set_grow_s(stopwatch.Lap());
   {
     OutputTurn turn(output_, call.is_cancelled);
@@ -209,6 +211,7 @@ absl::Status Api::Generate(const Call& call, const v1::GenerateRequest& request,
     *summary.mutable_measures() = world.Measure();
   }
   summary.set_age_days(world.age_days());
+  DescribeSetting(world, summary);
   summary.set_backend(BackendName());
   return send(last);
 }

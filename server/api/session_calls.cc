@@ -56,16 +56,19 @@ absl::Status Api::CreateSession(const Call& call, const v1::CreateSessionRequest
                                 v1::CreateSessionResponse& response) {
   ASSIGN_OR_RETURN(SessionManager * sessions, Sessions());
   RETURN_IF_ERROR(CheckSessionName(request.name()));
+  SeriesRecorder series(kMostSeriesDaysInOneMessage);
   const auto make = [&]() -> absl::StatusOr<NewSession> {
     ASSIGN_OR_RETURN(World world, CreateWorld(call, request.scene()));
     response.mutable_warnings()->Assign(world.warnings().begin(), world.warnings().end());
-    RETURN_IF_ERROR(StepInSlices(world, request.days(), simulation_, call.is_cancelled, nullptr));
-    RETURN_IF_ERROR(RunPhases(request.phases(), simulation_, call.is_cancelled, nullptr, world,
-                              *response.mutable_warnings()));
+    Course course(simulation_, call.is_cancelled, nullptr, request.series() ? &series : nullptr,
+                  *response.mutable_warnings());
+    RETURN_IF_ERROR(course.Run(world, FirstPhase(request, world), request.phases()));
     return NewSession{std::move(world), request.name(), "create", ""};
   };
   ASSIGN_OR_RETURN(*response.mutable_session(),
                    sessions->Create(call.caller.name, GuardOf(request), make));
+  if (request.series() && !series.finished()) response.add_warnings(kSeriesIsNotRepeated);
+  if (series.finished()) *response.mutable_series() = series.Take();
   return absl::OkStatus();
 }
 
@@ -75,6 +78,11 @@ absl::Status Api::GetSession(const Call&, const v1::GetSessionRequest& request,
   ASSIGN_OR_RETURN(const SessionRecord record, sessions->Describe(request.session_id()));
   *response.mutable_session() = record.session();
   *response.mutable_history() = record.history();
+  if (LacksMasses(record.session())) {
+    ASSIGN_OR_RETURN(const auto snapshot, ReadSession(request.session_id()));
+    *response.mutable_session() = snapshot->info;
+    *response.mutable_history() = snapshot->record->history();
+  }
   return absl::OkStatus();
 }
 

@@ -5,6 +5,7 @@
 #include "proto/schema/validate.h"
 #include "server/api/api.h"
 #include "server/api/messages.h"
+#include "server/api/phases.h"
 
 namespace sapwood {
 namespace {
@@ -44,9 +45,9 @@ absl::Status Api::GetLandmarks(const Call& call, const v1::GetLandmarksRequest& 
   std::optional<World> world;
   if (request.has_scene()) {
     ASSIGN_OR_RETURN(world, CreateWorld(call, request.scene()));
-    RETURN_IF_ERROR(StepInSlices(*world,
-                                 request.has_days() ? request.days() : world->mature_age_days(),
-                                 simulation_, call.is_cancelled, nullptr));
+    response.mutable_warnings()->Assign(world->warnings().begin(), world->warnings().end());
+    Course course(simulation_, call.is_cancelled, nullptr, nullptr, *response.mutable_warnings());
+    RETURN_IF_ERROR(course.Run(*world, FirstPhase(request, *world)));
   } else {
     ASSIGN_OR_RETURN(const auto snapshot, ReadSession(request.session_id()));
     world = snapshot->world;

@@ -12,6 +12,7 @@ void DescribeWorld(const World& world, v1::Session& session) {
   constexpr int kMostSpeciesNamed = 32;
   session.set_age_days(world.age_days());
   session.set_mature_age_days(world.mature_age_days());
+  DescribeSetting(world, session);
   session.set_has_soil(world.has_soil());
   session.set_in_motion(world.in_motion());
   session.set_motion_seconds(world.motion_seconds());
@@ -26,6 +27,12 @@ void DescribeWorld(const World& world, v1::Session& session) {
     const std::string& name = plant.species->name();
     if (std::ranges::count(session.species(), name) == 0) session.add_species(name);
   }
+}
+
+bool LacksMasses(const v1::Session& session) {
+  const v1::Measures& measures = session.measures();
+  return !session.living() && measures.plants() > 0 && measures.living_plants() == 0 &&
+         measures.shoot_kg() == 0;
 }
 
 void AdvanceRevision(const World& world, SessionRecord& record) {

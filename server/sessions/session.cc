@@ -23,6 +23,7 @@ absl::Status SessionContext::CommitWorld(const World& world, Store::Change chang
 }
 
 Session::Session(SessionContext& context, SessionRecord record, World world) : context_(context) {
+  if (LacksMasses(record.session())) DescribeWorld(world, *record.mutable_session());
   v1::Session info = record.session();
   Publish({std::move(world), std::move(info), std::make_shared<SessionRecord>(std::move(record))});
 }

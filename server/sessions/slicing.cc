@@ -1,5 +1,6 @@
 #include "server/sessions/slicing.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "proto/schema/status_macros.h"
@@ -38,9 +39,15 @@ absl::Status StepOneSlice(World& world, Nanodays target, std::chrono::millisecon
 }
 
 absl::Status StepInSlices(World& world, double days, SimulationGate& gate,
-                          const IsCancelled& is_cancelled, const ReportProgress& report) {
+                          const IsCancelled& is_cancelled, const ReportProgress& report,
+                          const VisitDay& visit) {
   ASSIGN_OR_RETURN(const Nanodays target, world.TimeAfter(days));
   const Nanodays start = world.now();
+  if (visit && target - start > kNanodaysPerDay) {
+    // What refuses the whole step, such as the end of the weather, should do so at once.
+    World trial = world;
+    RETURN_IF_ERROR(StepOneSlice(trial, target, {}, /*show=*/false, gate, is_cancelled));
+  }
   Clock::time_point reported = Clock::now();
   while (world.now() < target) {
     if (report && Clock::now() - reported >= kProgressInterval) {
@@ -48,8 +55,14 @@ absl::Status StepInSlices(World& world, double days, SimulationGate& gate,
       RETURN_IF_ERROR(report(world.age_days(), fraction));
       reported = Clock::now();
     }
+    Nanodays stop = target;
+    if (visit) {
+      const Nanodays into_day = world.now() % kNanodaysPerDay;
+      if (into_day == 0) RETURN_IF_ERROR(visit(world));
+      stop = std::min(target, world.now() - into_day + kNanodaysPerDay);
+    }
     RETURN_IF_ERROR(
-        StepOneSlice(world, target, kProgressInterval, /*show=*/false, gate, is_cancelled));
+        StepOneSlice(world, stop, kProgressInterval, /*show=*/false, gate, is_cancelled));
   }
   return absl::OkStatus();
 }

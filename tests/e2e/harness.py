@@ -52,8 +52,8 @@ def make_request(method: str, **fields: Any) -> Any:
     return json_format.ParseDict(rest, message_type(f"{method}Request")(**raw))
 
 
-def scene(species: str = "bean", seed: int = 1, count: int = 1) -> dict[str, Any]:
-    return {"seed": seed, "plantings": [{"species": species, "grid": {"count": count}}]}
+def scene(species: str = "bean", seed: int = 1, count: int = 1, **more: Any) -> dict[str, Any]:
+    return {"seed": seed, "plantings": [{"species": species, "grid": {"count": count}}], **more}
 
 
 def refusal(code: grpc.StatusCode, call: Callable[[], object]) -> str:
