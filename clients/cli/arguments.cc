@@ -29,6 +29,18 @@ class Group {
     return app_.add_flag(name, value, help)->group(heading_);
   }
 
+  // A flag and its opposite.
+  void Switch(const std::string& name, std::optional<bool>& value, const char* help,
+              const char* opposite_help) {
+    const auto add = [&](const std::string& flag, bool on, const char* text) {
+      // The count is negative for --flag=off.
+      const auto set = [&value, on](int64_t count) { value = (count > 0) == on; };
+      return app_.add_flag_function(flag, set, text)->group(heading_);
+    };
+    CLI::Option* on = add("--" + name, true, help);
+    add("--no-" + name, false, opposite_help)->excludes(on);
+  }
+
  private:
   CLI::App& app_;
   const std::string heading_;
@@ -58,7 +70,23 @@ void AddTimeOptions(CLI::App& app, TimeArguments& time) {
   CLI::Option* days = group.Add("--days", time.days, "D", "Time to grow");
   CLI::Option* years =
       group.Add("--years", time.years, "Y", "The same in years of 365 days")->excludes(days);
-  group.Add("--hours", time.hours, "H", "The same in hours")->excludes(days, years);
+  CLI::Option* hours =
+      group.Add("--hours", time.hours, "H", "The same in hours")->excludes(days, years);
+  group.Add("--until", time.until, "YYYY-MM-DD", "Or up to this date")
+      ->excludes(days, years, hours);
+  group.Add("--season", time.season, "SEASON", "Then on to mid spring, summer, autumn or winter")
+      ->transform(OneOf({"spring", "summer", "autumn", "winter"}));
+}
+
+void AddSeriesOption(CLI::App& app, OutputArguments& output) {
+  Group(app, "Files")
+      .Add("--series", output.series_paths, "FILE", "A row a day (.csv), or its plots (.svg)");
+}
+
+void AddScheduleOption(CLI::App& app, const char* heading, SceneArguments& scene) {
+  Group(app, heading)
+      .Switch("schedule", scene.schedule, "Grow by the schedule alone",
+              "Grow by light and carbon, as is the default");
 }
 
 void AddAfterOptions(CLI::App& app, AfterArguments& after) {
@@ -78,12 +106,27 @@ void AddGroundOptions(CLI::App& app, GroundArguments& ground) {
   group.Add("--roots", ground.roots, "TYPE", "tap, heart, lateral or fibrous");
   group.Add("--rain", ground.rain, "MM_PER_DAY", "Constant rain");
   group.Add("--temperature", ground.temperature, "C", "A constant temperature");
+  group.Add("--radiation", ground.radiation, "MJ", "Constant sunlight, in MJ/m2 a day");
+  group.Add("--latitude", ground.latitude, "DEG", "North is positive; by default, the table's");
   CLI::Option* table = group.Add("--weather", ground.weather, "FILE",
                                  "A table: NASA POWER, CIMIS or date,tmin,tmax,rain");
-  group.Add("--start-date", ground.start_date, "YYYY-MM-DD", "Its first day to use")->needs(table);
+  group.Add("--start-date", ground.start_date, "YYYY-MM-DD",
+            "The date of day 0; by default, the table's first");
   group.Add("--date-order", ground.date_order, "dmy|mdy", "For dates that could be either")
       ->needs(table);
   group.Flag("--repeat-weather", ground.repeat_weather, "Start the table again at its end");
+}
+
+void AddCropOptions(CLI::App& app, CropArguments& crop) {
+  Group group(app, "Crop");
+  group.Flag("--field", crop.field, "An endless crop or stand, sown on day 0")
+      ->excludes("--count", "--spacing", "--rows", "--scatter");
+  group.Add("--density", crop.density, "PLANTS_M2", "Of a field");
+  CLI::Option* sown = group.Flag("--from-seed", crop.from_seed, "Day 0 is sowing, not emergence");
+  group.Add("--transplant-age", crop.transplant_age, "DAYS", "Day 0 is planting out, at this age")
+      ->excludes(sown);
+  group.Add("--flowering-day", crop.flowering_day, "N", "The cultivar flowers on this day");
+  group.Add("--maturity-day", crop.maturity_day, "N", "The cultivar is mature on this day");
 }
 
 void AddSceneOptions(CLI::App& app, SceneArguments& scene) {
@@ -95,18 +138,20 @@ void AddSceneOptions(CLI::App& app, SceneArguments& scene) {
   plant.Add("--scale", scene.scale, "METRES", "One unit of an RSML file or a table");
   plant.Add("--depth-axis", scene.depth_axis, "AXIS", "Down in an RSML file, such as +y or -z");
   plant.Flag("--empty", scene.empty, "Start without a shoot, to build by hand");
+  AddScheduleOption(app, "Plant", scene);
 
   Group canopy(app, "Canopy");
   canopy.Add("--count", scene.count, "N", "Plants in all; on a grid unless told otherwise");
   CLI::Option* spacing = canopy.Add("--spacing", scene.spacing, "M", "Between plants");
   CLI::Option* rows = canopy.Add("--rows", scene.rows, "N", "Plant in this many rows along x");
-  canopy.Add("--row-spacing", scene.row_spacing, "M", "Between rows")->needs(rows);
+  canopy.Add("--row-spacing", scene.row_spacing, "M", "Between rows, with --rows or --field");
   canopy.Add("--jitter", scene.jitter, "M", "How far plants stray from their row")->needs(rows);
   canopy.Add("--scatter", scene.scatter, "X,Y", "Plant at random in a rectangle of this size")
       ->excludes(rows, spacing);
   canopy.Add("--germination", scene.germination, "RATE", "The chance that a place gets a plant");
   canopy.Add("--mix", scene.mix, "SPECIES[=WEIGHT]", "Mix in a species; SOURCE weighs 1")
       ->delimiter(',');
+  AddCropOptions(app, scene.crop);
 
   Group world(app, "Surroundings");
   world.Add("--obstacle", scene.obstacles, "FILE", "A solid mesh: OBJ, glTF, PLY or STL");
@@ -163,6 +208,7 @@ void AddShapeOptions(CLI::App& app, Arguments& arguments) {
   plants.Add("--set", arguments.scene.settings, "PATH=VALUE", "Override a parameter");
   plants.Add("--species", arguments.scene.species, "NAME", "Of a plant file");
   plants.Add("--session", shape.sessions, "ID", "Measure the plants of a session too");
+  AddScheduleOption(app, "Plants", arguments.scene);
   AddTimeOptions(app, arguments.time);
   Group method(app, "Method");
   method.Add("--azimuth", shape.azimuth, "DEG", "The camera's bearing, counter-clockwise from +x");
@@ -226,6 +272,7 @@ class Commands {
     AddTimeOptions(command, arguments_.time);
     AddSceneOptions(command, arguments_.scene);
     AddAfterOptions(command, arguments_.after);
+    AddSeriesOption(command, arguments_.output);
   }
 
   void AddSessionCommands(CLI::App& session) {
@@ -235,6 +282,7 @@ class Commands {
     CLI::App& step = Changing(Add(session, "step", "Let time pass"));
     AddTimeOptions(step, arguments_.time);
     Group(step, "Time").Add("--seconds", arguments_.time.seconds, "S", "Of motion; needs --motion");
+    AddSeriesOption(step, arguments_.output);
     AddEditOptions(Changing(Add(session, "edit", "Apply edits: all or none")), arguments_);
     Changing(Add(session, "undo", "Drop the last change"));
     AddOutputOptions(On(Add(session, "export", "Write files")), arguments_.output)->required();

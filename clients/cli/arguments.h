@@ -29,6 +29,8 @@ struct TimeArguments {
   std::optional<double> years;
   std::optional<double> hours;
   std::optional<double> seconds;
+  std::string until;
+  std::string season;
 
   std::optional<double> InDays() const { return years ? *years * 365 : hours ? *hours / 24 : days; }
 };
@@ -48,10 +50,21 @@ struct GroundArguments {
   std::string roots;
   std::optional<double> rain;
   std::optional<double> temperature;
+  std::optional<double> radiation;
+  std::optional<double> latitude;
   std::string weather;
   std::string start_date;
   std::string date_order;
   bool repeat_weather = false;
+};
+
+struct CropArguments {
+  bool field = false;
+  std::optional<double> density;
+  bool from_seed = false;
+  std::optional<double> transplant_age;
+  std::optional<double> flowering_day;
+  std::optional<double> maturity_day;
 };
 
 struct SceneArguments {
@@ -61,6 +74,7 @@ struct SceneArguments {
   std::vector<std::string> settings;  // PATH=VALUE
   std::vector<std::string> organs;    // NAME=FILE
   bool empty = false;
+  std::optional<bool> schedule;
 
   std::string position;
   std::optional<uint32_t> count;
@@ -71,6 +85,7 @@ struct SceneArguments {
   std::string scatter;
   std::optional<double> germination;
   std::vector<std::string> mix;  // SPECIES or SPECIES=WEIGHT
+  CropArguments crop;
 
   std::vector<std::string> obstacles;
   std::string up;
@@ -86,6 +101,7 @@ struct SceneArguments {
 
 struct OutputArguments {
   std::vector<std::string> paths;
+  std::vector<std::string> series_paths;
   std::string lod;
   std::vector<uint32_t> plants;
   bool per_plant = false;

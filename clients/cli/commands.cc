@@ -13,6 +13,7 @@
 #include "clients/cli/report.h"
 #include "clients/cli/scene_builder.h"
 #include "clients/cli/shape_command.h"
+#include "clients/cli/time_builder.h"
 #include "clients/cli/transfer.h"
 #include "proto/schema/status_macros.h"
 
@@ -56,7 +57,7 @@ class Command {
     ASSIGN_OR_RETURN(const auto exports, BuildExports(arguments_.output));
     request.mutable_exports()->Assign(exports.begin(), exports.end());
     ASSIGN_OR_RETURN(*request.mutable_scene(), BuildScene(arguments_.scene, console_));
-    if (const auto days = arguments_.time.InDays()) request.set_days(*days);
+    RETURN_IF_ERROR(SetTimeAndSeries(request));
     RETURN_IF_ERROR(BuildPhases(arguments_.after, *request.mutable_phases()));
     if (arguments_.json) *request.mutable_measure_mesh() = BuildMeshOptions(arguments_.output);
 
@@ -67,6 +68,7 @@ class Command {
     RETURN_IF_ERROR(Call(request, response, [&] {
       if (response.has_chunk()) return downloads.Receive(response.export_index(), response.chunk());
       if (response.has_progress()) ShowProgress(response.progress());
+      if (response.has_series()) downloads.Receive(response.series());
       if (response.has_summary()) summary = response.summary();
       return absl::OkStatus();
     }));
@@ -82,12 +84,15 @@ class Command {
   absl::Status Create() {
     auto request = Request<v1::CreateSessionRequest>();
     ASSIGN_OR_RETURN(*request.mutable_scene(), BuildScene(arguments_.scene, console_));
-    request.set_days(arguments_.time.InDays().value_or(0));
+    RETURN_IF_ERROR(SetTimeAndSeries(request));
     RETURN_IF_ERROR(BuildPhases(arguments_.after, *request.mutable_phases()));
     v1::CreateSessionResponse response;
     RETURN_IF_ERROR(Call(request, response));
     console_.Warn(response.warnings());
-    return Print(report_.NewSession(response.session()));
+    Downloads downloads(arguments_.output, console_);
+    downloads.Receive(response.series());
+    ASSIGN_OR_RETURN(const auto files, downloads.Publish());
+    return Print(report_.NewSession(response.session(), files));
   }
 
   absl::Status List() {
@@ -110,24 +115,31 @@ class Command {
   absl::Status Show() {
     v1::GetSessionResponse response;
     RETURN_IF_ERROR(Call(Request<v1::GetSessionRequest>(), response));
-    return Print(report_.Details(response));
+    ASSIGN_OR_RETURN(const Deaths deaths, DeathsIn(response.session()));
+    return Print(report_.Details(response, deaths));
   }
 
   absl::Status Step() {
-    const std::optional<double> days = arguments_.time.InDays();
-    if (!days && !arguments_.time.seconds)
-      return absl::InvalidArgumentError("session step needs --days, --years, --hours or --seconds");
+    const TimeArguments& time = arguments_.time;
+    if (!time.InDays() && !time.seconds && time.until.empty() && time.season.empty()) {
+      return absl::InvalidArgumentError(
+          "session step needs --days, --years, --hours, --until, --season or --seconds");
+    }
     auto request = Request<v1::StepRequest>();
-    request.set_days(days.value_or(0));
-    request.set_seconds(arguments_.time.seconds.value_or(0));
+    RETURN_IF_ERROR(SetTimeAndSeries(request));
+    request.set_seconds(time.seconds.value_or(0));
+    Downloads downloads(arguments_.output, console_);
     v1::StepResponse response;
     v1::Session session;
     RETURN_IF_ERROR(Call(request, response, [&] {
       if (response.has_progress()) ShowProgress(response.progress());
+      if (response.has_series()) downloads.Receive(response.series());
       if (response.has_session()) session = response.session();
+      console_.Warn(response.warnings());
       return absl::OkStatus();
     }));
-    return Print(report_.Session(session));
+    ASSIGN_OR_RETURN(const auto files, downloads.Publish());
+    return Print(report_.Session(session, files));
   }
 
   absl::Status Edit() {
@@ -246,6 +258,13 @@ class Command {
     return request;
   }
 
+  template <typename T>
+  absl::Status SetTimeAndSeries(T& request) const {
+    SetTime(arguments_.time, request);
+    request.set_series(!arguments_.output.series_paths.empty());
+    return CheckSeriesPaths(arguments_.output);
+  }
+
   absl::Status Connect() {
     const ServerArguments& server = arguments_.server;
     const bool needs_sessions = arguments_.command.starts_with("session") ||
@@ -285,6 +304,21 @@ class Command {
           absl::StrCat("the session has ", plants, " plants; say which with --plant"));
     }));
     return id;
+  }
+
+  absl::StatusOr<Deaths> DeathsIn(const v1::Session& session) {
+    Deaths deaths;
+    if (session.measures().living_plants() == session.measures().plants()) return deaths;
+    auto request = Request<v1::GetPlantRequest>();
+    request.set_omit_parts(true);
+    request.set_omit_shoots(true);
+    v1::GetPlantResponse response;
+    RETURN_IF_ERROR(Call(request, response, [&] {
+      const v1::PlantDetail& plant = response.plant();
+      if (!plant.cause_of_death().empty()) deaths[plant.cause_of_death()].push_back(plant.id());
+      return absl::OkStatus();
+    }));
+    return deaths;
   }
 
   void ShowProgress(const v1::Progress& progress) {

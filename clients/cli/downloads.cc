@@ -7,6 +7,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
+#include "clients/cli/series_plot.h"
+#include "clients/cli/series_table.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/text.h"
 
@@ -106,6 +108,20 @@ absl::StatusOr<std::vector<v1::ExportOptions>> BuildExports(const OutputArgument
   return exports;
 }
 
+absl::Status CheckSeriesPaths(const OutputArguments& arguments) {
+  for (const std::string& path : arguments.series_paths) {
+    if (ExtensionOf(path) != ".csv" && ExtensionOf(path) != ".svg")
+      return absl::InvalidArgumentError("--series " + path + ": the name must end in .csv or .svg");
+    const auto is_same = [&path](const std::string& other) {
+      return fs::path(path).lexically_normal() == fs::path(other).lexically_normal();
+    };
+    if (std::ranges::any_of(arguments.paths, is_same))
+      return absl::InvalidArgumentError("--series and -o both name " + path);
+    RETURN_IF_ERROR(CheckWritable(path));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Downloads::Receive(size_t output, const v1::FileChunk& chunk) {
   if (output >= arguments_.paths.size() || chunk.name().starts_with('.') ||
       chunk.name().find('/') != std::string::npos) {
@@ -123,7 +139,21 @@ absl::Status Downloads::Receive(size_t output, const v1::FileChunk& chunk) {
   return files_.Write(chunk.data());
 }
 
+absl::Status Downloads::WriteSeries() {
+  for (const std::string& path : arguments_.series_paths) {
+    if (series_.rows().empty()) {
+      console_.Note("warning: " + path + " was not written, as the series has no rows");
+      continue;
+    }
+    RETURN_IF_ERROR(files_.Open(path));
+    RETURN_IF_ERROR(
+        files_.Write(ExtensionOf(path) == ".svg" ? PlotSeries(series_) : SeriesCsv(series_)));
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::vector<std::string>> Downloads::Publish() {
+  RETURN_IF_ERROR(WriteSeries());
   RETURN_IF_ERROR(files_.Publish());
   return files_.paths();
 }

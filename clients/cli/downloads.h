@@ -17,6 +17,9 @@ v1::MeshOptions BuildMeshOptions(const OutputArguments& arguments);
 // One for each of `arguments.paths`, all of which can be written.
 absl::StatusOr<std::vector<v1::ExportOptions>> BuildExports(const OutputArguments& arguments);
 
+// Whether each of `arguments.series_paths` has a known format, and can be written.
+absl::Status CheckSeriesPaths(const OutputArguments& arguments);
+
 class Downloads {
  public:
   Downloads(const OutputArguments& arguments, Console& console)
@@ -24,14 +27,18 @@ class Downloads {
 
   // `output` is an index into `arguments.paths`.
   absl::Status Receive(size_t output, const v1::FileChunk& chunk);
-  // Returns the paths of all the files.
+  void Receive(const v1::Series& rows) { series_.MergeFrom(rows); }
+  // Returns the paths of all the files. There is no file of a series that has no rows.
   absl::StatusOr<std::vector<std::string>> Publish();
 
  private:
+  absl::Status WriteSeries();
+
   const OutputArguments& arguments_;
   Console& console_;
   DraftFiles files_;
   size_t outputs_begun_ = 0;
+  v1::Series series_;
 };
 
 }  // namespace sapwood::cli

@@ -61,7 +61,7 @@ absl::Status ChangeScene(const Arguments& arguments, v1::EditRequest& request, C
     *request.add_edits()->mutable_add_obstacle() = obstacle;
   }
   v1::Scene scene;
-  RETURN_IF_ERROR(ApplyGroundOptions(arguments.scene.ground, scene));
+  RETURN_IF_ERROR(ApplyGroundOptions(arguments.scene.ground, scene, console));
   AddGround(arguments.scene.ground, scene, request);
   if (arguments.edit.irrigate)
     request.add_edits()->mutable_irrigate()->set_millimetres(*arguments.edit.irrigate);
@@ -114,6 +114,16 @@ void AddRemovals(const EditArguments& edit, v1::EditRequest& request) {
   }
 }
 
+absl::Status CheckCalendarIsKept(const GroundArguments& ground) {
+  if (ground.latitude) {
+    return absl::InvalidArgumentError(
+        "--latitude is set when a session is created, and no edit changes it");
+  }
+  if (ground.start_date.empty() || !ground.weather.empty()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "in an edit, --start-date needs --weather: it picks the first row of that table to use");
+}
+
 }  // namespace
 
 absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
@@ -127,6 +137,7 @@ absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
 absl::StatusOr<v1::EditRequest> BuildEdits(
     const Arguments& arguments, const std::function<absl::StatusOr<uint32_t>()>& only_plant,
     Console& console) {
+  RETURN_IF_ERROR(CheckCalendarIsKept(arguments.scene.ground));
   v1::EditRequest request;
   if (!arguments.edit.json.empty()) RETURN_IF_ERROR(AddJsonEdits(arguments.edit.json, request));
   const auto chosen_plant = [&]() -> absl::StatusOr<uint32_t> {
@@ -135,6 +146,8 @@ absl::StatusOr<v1::EditRequest> BuildEdits(
       return absl::InvalidArgumentError("an edit of a part or a shoot takes one --plant");
     return plants.empty() ? only_plant() : plants[0];
   };
+  if (arguments.scene.schedule)
+    request.add_edits()->mutable_set_schedule()->set_schedule(*arguments.scene.schedule);
   // First, so that a harvest in the same command is a change of load.
   if (arguments.scene.physics || arguments.scene.motion)
     request.add_edits()->mutable_set_physics()->set_motion(arguments.scene.motion);

@@ -1,8 +1,9 @@
-// From the options for soil, roots and weather to messages.
+// From the options for soil, roots, weather and the calendar to messages.
 #pragma once
 
 #include "absl/status/status.h"
 #include "clients/cli/arguments.h"
+#include "clients/cli/console.h"
 
 namespace sapwood::v1 {
 class Scene;
@@ -10,7 +11,8 @@ class Scene;
 
 namespace sapwood::cli {
 
-// Adds soil to the scene if any of the options is given, and sets what they say.
-absl::Status ApplyGroundOptions(const GroundArguments& arguments, v1::Scene& scene);
+// Sets what the options say, and adds soil to the scene if any of them is about water or roots.
+absl::Status ApplyGroundOptions(const GroundArguments& arguments, v1::Scene& scene,
+                                Console& console);
 
 }  // namespace sapwood::cli

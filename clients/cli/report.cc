@@ -58,19 +58,80 @@ Json MeasuresJson(const v1::Measures& measures) {
           {"root_length_m", measures.root_length_m()},
           {"root_depth_m", measures.root_depth_m()},
           {"leaf_water", measures.leaf_water()},
-          {"stem_water", measures.stem_water()}};
+          {"stem_water", measures.stem_water()},
+          {"shoot_kg", measures.shoot_kg()},
+          {"root_kg", measures.root_kg()},
+          {"yield_kg", measures.yield_kg()},
+          {"living_plants", measures.living_plants()},
+          {"wood_m3", measures.wood_m3()},
+          {"dbh_m", measures.dbh_m()},
+          {"ground_m2", measures.ground_m2()}};
+}
+
+// `world` is a Session or a GenerateSummary.
+template <typename World>
+Json SettingJson(const World& world) {
+  return {{"schedule", !world.living()},
+          {"date", world.date().empty() ? Json() : Json(world.date())},
+          {"latitude_deg", world.has_latitude_deg() ? Json(world.latitude_deg()) : Json()}};
 }
 
 std::string Count(uint32_t count, const char* one, const char* many) {
   return absl::StrCat(count, " ", count == 1 ? one : many);
 }
 
-std::string MeasuresLine(const v1::Measures& measures, double age_days) {
-  return absl::StrFormat("day %g: %s, %.2f m high and %.2f m wide; %s, %s (%.3g m2), %s, %d fruit",
-                         age_days, Count(measures.plants(), "plant", "plants"), measures.height_m(),
-                         measures.width_m(), Count(measures.shoots(), "shoot", "shoots"),
-                         Count(measures.leaves(), "leaf", "leaves"), measures.leaf_area_m2(),
-                         Count(measures.flowers(), "flower", "flowers"), measures.fruit());
+std::string Mass(double kg) {
+  if (kg >= 999.5) return absl::StrFormat("%.3g t", kg / 1000);
+  return kg >= 0.9995 ? absl::StrFormat("%.3g kg", kg) : absl::StrFormat("%.3g g", kg * 1000);
+}
+
+// For a field, a square metre's.
+std::string MassLine(const v1::Measures& measures) {
+  const bool is_field = measures.ground_m2() > 0;
+  const double area = is_field ? measures.ground_m2() : 1;
+  std::string line = absl::StrCat(
+      is_field ? "\ndry mass a square metre: " : "\ndry mass: ", Mass(measures.shoot_kg() / area),
+      " of shoot, ", Mass(measures.root_kg() / area), " of root");
+  if (measures.yield_kg() > 0) absl::StrAppend(&line, "; yield ", Mass(measures.yield_kg() / area));
+  if (is_field) {
+    absl::StrAppendFormat(&line, "; leaf area index %.2f, on a plot of %.3g m2",
+                          measures.leaf_area_m2() / area, area);
+  }
+  return line;
+}
+
+std::string PlantsPhrase(const v1::Measures& measures) {
+  const std::string plants = Count(measures.plants(), "plant", "plants");
+  const uint32_t dead = measures.plants() - measures.living_plants();
+  if (dead == 0) return plants;
+  return absl::StrCat(plants, " (", measures.plants() == 1 ? "" : absl::StrCat(dead, " "), "dead)");
+}
+
+std::string DeathLines(const Deaths& deaths) {
+  constexpr size_t kMostCauses = 10;
+  std::string lines;
+  size_t causes = 0;
+  for (const auto& [cause, ids] : deaths) {
+    if (causes++ == kMostCauses)
+      return absl::StrCat(lines, "\nand ", deaths.size() - kMostCauses, " more causes of death");
+    absl::StrAppend(&lines, "\nplant ", ids[0],
+                    ids.size() > 1 ? absl::StrCat(" and ", ids.size() - 1, " more", " are") : " is",
+                    " dead: ", Printable(cause));
+  }
+  return lines;
+}
+
+// `world` is a Session or a GenerateSummary.
+template <typename World>
+std::string MeasuresLines(const World& world) {
+  const v1::Measures& measures = world.measures();
+  const std::string date = world.date().empty() ? "" : " (" + Printable(world.date()) + ")";
+  return absl::StrFormat(
+      "day %g%s: %s, %.2f m high and %.2f m wide; %s, %s (%.3g m2), %s, %d fruit%s",
+      world.age_days(), date, PlantsPhrase(measures), measures.height_m(), measures.width_m(),
+      Count(measures.shoots(), "shoot", "shoots"), Count(measures.leaves(), "leaf", "leaves"),
+      measures.leaf_area_m2(), Count(measures.flowers(), "flower", "flowers"), measures.fruit(),
+      MassLine(measures));
 }
 
 std::string FilesLine(const std::vector<std::string>& files) {
@@ -88,6 +149,7 @@ Json SessionJson(const v1::Session& session, const std::string& backend) {
                  {"revision", session.revision()},
                  {"age_days", session.age_days()},
                  {"species", ToArray(session.species())}};
+  object.update(SettingJson(session));
   object.update(MeasuresJson(session.measures()));
   object.update({{"backend", backend},
                  {"undo_depth", session.undo_depth()},
@@ -149,8 +211,9 @@ std::string Report::Species(const v1::Species& species) const {
 
 std::string Report::Grown(const v1::GenerateSummary& summary,
                           const std::vector<std::string>& files) const {
-  if (!json) return MeasuresLine(summary.measures(), summary.age_days()) + FilesLine(files);
+  if (!json) return MeasuresLines(summary) + FilesLine(files);
   Json object = MeasuresJson(summary.measures());
+  object.update(SettingJson(summary));
   object.update({{"backend", summary.backend()},
                  {"age_days", summary.age_days()},
                  {"triangles", summary.triangles()},
@@ -165,16 +228,17 @@ std::string Report::Grown(const v1::GenerateSummary& summary,
 std::string Report::Session(const v1::Session& session,
                             const std::vector<std::string>& files) const {
   if (!json) {
-    return absl::StrCat("revision ", session.revision(), ", ",
-                        MeasuresLine(session.measures(), session.age_days()), FilesLine(files));
+    return absl::StrCat("revision ", session.revision(), ", ", MeasuresLines(session),
+                        FilesLine(files));
   }
   Json object = SessionJson(session, backend);
   if (!files.empty()) object["files"] = files;
   return Dump(object);
 }
 
-std::string Report::NewSession(const v1::Session& session) const {
-  return json ? Session(session) : session.id();
+std::string Report::NewSession(const v1::Session& session,
+                               const std::vector<std::string>& files) const {
+  return json ? Session(session, files) : session.id();
 }
 
 std::string Report::Edited(const v1::EditResponse& response) const {
@@ -187,7 +251,7 @@ std::string Report::Edited(const v1::EditResponse& response) const {
   return json ? Dump(object) : lines + Session(response.session());
 }
 
-std::string Report::Details(const v1::GetSessionResponse& response) const {
+std::string Report::Details(const v1::GetSessionResponse& response, const Deaths& deaths) const {
   const v1::Session& session = response.session();
   Json object = SessionJson(session, backend);
   Table history = {{"REVISION", "DAY", "CHANGE"}};
@@ -198,10 +262,13 @@ std::string Report::Details(const v1::GetSessionResponse& response) const {
     history.push_back(
         {absl::StrCat(entry.revision()), absl::StrCat(entry.age_days()), entry.change()});
   }
+  object["deaths"] = Json::array();
+  for (const auto& [cause, ids] : deaths)
+    object["deaths"].push_back({{"cause", cause}, {"plant_ids", ids}});
   if (json) return Dump(object);
   return absl::StrCat(
       Align({{session.id(), absl::StrJoin(session.species(), ", "), session.name()}}), "\n",
-      Session(session), "\n\n", Align(history));
+      Session(session), DeathLines(deaths), "\n\n", Align(history));
 }
 
 std::string Report::Sessions(const std::vector<v1::Session>& sessions) const {

@@ -8,6 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "clients/cli/crop_builder.h"
 #include "clients/cli/files.h"
 #include "clients/cli/ground_builder.h"
 #include "clients/cli/mesh_file.h"
@@ -63,7 +64,6 @@ absl::Status SetRows(const SceneArguments& arguments, v1::Rows& rows) {
   rows.set_rows(*arguments.rows);
   rows.set_plants_per_row(count / *arguments.rows);
   if (arguments.spacing) rows.set_plant_spacing_m(*arguments.spacing);
-  if (arguments.row_spacing) rows.set_row_spacing_m(*arguments.row_spacing);
   if (arguments.jitter) rows.set_jitter_m(*arguments.jitter);
   return absl::OkStatus();
 }
@@ -119,7 +119,8 @@ absl::Status SetMix(const std::vector<std::string>& shares, v1::Scene& scene,
   return absl::OkStatus();
 }
 
-absl::Status ApplyPlantingOptions(const SceneArguments& arguments, v1::Scene& scene) {
+absl::Status ApplyPlantingOptions(const SceneArguments& arguments, v1::Scene& scene,
+                                  Console& console) {
   if (!HasPlantingOptions(arguments)) return absl::OkStatus();
   if (scene.plantings_size() != 1) {
     return absl::InvalidArgumentError(
@@ -145,6 +146,7 @@ absl::Status ApplyPlantingOptions(const SceneArguments& arguments, v1::Scene& sc
     planting.mutable_file()->set_depth_axis(arguments.depth_axis);
   }
   RETURN_IF_ERROR(SetLayout(arguments, planting));
+  RETURN_IF_ERROR(ApplyCropOptions(arguments, planting, console));
   return SetMix(arguments.mix, scene, planting);
 }
 
@@ -170,7 +172,7 @@ absl::StatusOr<v1::Override> OrganOverride(const std::string& text, const std::s
 bool HasPlantingOptions(const SceneArguments& arguments) {
   return HasLayoutOptions(arguments) || !arguments.species.empty() || !arguments.position.empty() ||
          arguments.germination || arguments.empty || !arguments.mix.empty() || arguments.scale ||
-         !arguments.depth_axis.empty();
+         !arguments.depth_axis.empty() || HasCropOptions(arguments);
 }
 
 absl::StatusOr<std::vector<v1::Override>> BuildOverrides(const SceneArguments& arguments,
@@ -204,12 +206,13 @@ absl::StatusOr<std::vector<v1::Obstacle>> BuildObstacles(const SceneArguments& a
 
 absl::StatusOr<v1::Scene> BuildScene(const SceneArguments& arguments, Console& console) {
   ASSIGN_OR_RETURN(v1::Scene scene, ReadSource(arguments.source));
-  RETURN_IF_ERROR(ApplyPlantingOptions(arguments, scene));
+  RETURN_IF_ERROR(ApplyPlantingOptions(arguments, scene, console));
+  if (arguments.schedule) scene.set_schedule(*arguments.schedule);
   if (arguments.seed) scene.set_seed(*arguments.seed);
   if (arguments.avoid) scene.mutable_avoidance();
   if (arguments.physics) scene.mutable_physics();
   if (arguments.motion) scene.mutable_physics()->set_motion(true);
-  RETURN_IF_ERROR(ApplyGroundOptions(arguments.ground, scene));
+  RETURN_IF_ERROR(ApplyGroundOptions(arguments.ground, scene, console));
   ASSIGN_OR_RETURN(const auto overrides, BuildOverrides(arguments, console));
   for (v1::Planting& planting : *scene.mutable_plantings()) {
     planting.mutable_overrides()->Add(overrides.begin(), overrides.end());

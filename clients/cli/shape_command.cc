@@ -1,11 +1,13 @@
 #include "clients/cli/shape_command.h"
 
 #include <map>
+#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "clients/cli/files.h"
 #include "clients/cli/scene_builder.h"
+#include "clients/cli/time_builder.h"
 #include "proto/schema/json.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/text.h"
@@ -31,20 +33,23 @@ absl::Status GrowSpecimens(const Arguments& arguments, const std::string& source
   options.source = source;
   v1::GetLandmarksRequest request = LandmarksRequest(arguments.shape);
   ASSIGN_OR_RETURN(*request.mutable_scene(), BuildScene(options, console));
-  if (const auto days = arguments.time.InDays()) request.set_days(*days);
+  SetTime(arguments.time, request);
   const bool from_file = std::ranges::all_of(request.scene().plantings(), &v1::Planting::has_file);
   const uint64_t first_seed = request.scene().seed();
+  std::set<std::string> warnings;
   for (uint32_t i = 0; i < (from_file ? 1 : arguments.shape.count); ++i) {
     console.ShowProgress(absl::StrCat("growing ", Printable(source), " ", i + 1));
     request.mutable_scene()->set_seed(first_seed + i);
     v1::GetLandmarksResponse response;
     RETURN_IF_ERROR(call(request, response, nullptr));
+    warnings.insert(response.warnings().begin(), response.warnings().end());
     for (v1::Specimen& specimen : *response.mutable_specimens()) {
       specimen.set_id(absl::StrCat(
           response.specimens_size() == 1 ? specimen.group() : specimen.id(), "_", first_seed + i));
       *into.add_specimens() = specimen;
     }
   }
+  console.Warn(warnings);
   return absl::OkStatus();
 }
 
