@@ -24,6 +24,8 @@ from sapwood.errors import (
 )
 from sapwood.mesh import Mesh
 from sapwood.picture import Kind, Picture
+from sapwood.scene_options import SceneOptions
+from sapwood.series import Series
 from sapwood.session import Session, Soil
 from sapwood.watch import Frame
 
@@ -44,6 +46,8 @@ __all__ = [
     "PermissionDenied",
     "Picture",
     "ResourceExhausted",
+    "SceneOptions",
+    "Series",
     "ServerWarning",
     "Session",
     "Soil",

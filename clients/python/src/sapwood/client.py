@@ -15,8 +15,10 @@ from sapwood.files import join_chunks
 from sapwood.messages import build
 from sapwood.picture import Picture
 from sapwood.private_server import PrivateServer, address_of_server_on
+from sapwood.scene_options import Date, SceneOptions, date_text
+from sapwood.series import Series
 from sapwood.session import Session, request_id
-from sapwood.v1 import scene_pb2, session_pb2, species_pb2
+from sapwood.v1 import plant_pb2, scene_pb2, session_pb2, species_pb2
 from sapwood.v1 import service_pb2 as api
 
 # A species' name, the path of a scene or plant file, or a scene.
@@ -32,6 +34,8 @@ class Generated:
     exports: list[dict[str, bytes]]
     # If `render` was given.
     picture: Picture | None
+    # If `series` was true.
+    series: Series | None = None
 
 
 class Client:
@@ -101,8 +105,12 @@ class Client:
         species: species_pb2.Species = self._connection.call(request).species
         return species
 
-    def scene(self, source: Source, *, seed: int | None = None) -> scene_pb2.Scene:
-        """A string with a dot or a slash in it is a path; any other is a species' name."""
+    def scene(self, source: Source, *, seed: int | None = None, **options: Any) -> scene_pb2.Scene:
+        """A string with a dot or a slash in it is a path; any other is a species' name.
+
+        Takes the fields of SceneOptions, such as latitude, field=True and density.
+        """
+        changes = SceneOptions.of(options)
         scene = scene_pb2.Scene()
         if isinstance(source, scene_pb2.Scene):
             scene.CopyFrom(source)
@@ -117,6 +125,7 @@ class Client:
             scene = self._connection.call(request).scene
         if seed is not None:
             scene.seed = build(scene_pb2.Scene, seed=seed).seed
+        changes.apply(scene)
         return scene
 
     def create_session(
@@ -124,22 +133,32 @@ class Client:
         source: Source,
         *,
         days: float = 0,
+        until: Date | None = None,
+        season: str | None = None,
+        series: bool = False,
         seed: int | None = None,
         name: str | None = None,
         phases: Iterable[Mapping[str, Any] | api.Phase] = (),
         keep: bool = False,
+        **options: Any,
     ) -> Session:
+        """Time passes as in Session.step, and `options` are those of `scene`."""
         request = build(
             api.CreateSessionRequest,
-            scene=self.scene(source, seed=seed),
+            scene=self.scene(source, seed=seed, **options),
             days=days,
+            until=date_text(until),
+            season=season,
+            series=series,
             name=name,
             phases=phases,
             request_id=request_id(),
         )
         reply = self._connection.call(request)
         errors.warn(reply.warnings)
-        return Session(self._connection, reply.session, keep)
+        session = Session(self._connection, reply.session, keep)
+        session.series = Series.from_rows(reply.series.rows) if series else None
+        return session
 
     def session(self, session_id: str) -> Session:
         """One that exists. A `with` block leaves it in place."""
@@ -182,26 +201,42 @@ class Client:
         source: Source,
         *,
         days: float | None = None,
+        until: Date | None = None,
+        season: str | None = None,
+        series: bool = False,
         seed: int | None = None,
         phases: Iterable[Mapping[str, Any] | api.Phase] = (),
         exports: Iterable[str | Mapping[str, Any]] = (),
         render: Mapping[str, Any] | None = None,
         on_progress: Callable[[api.Progress], object] | None = None,
+        **options: Any,
     ) -> Generated:
         """Grows a scene and takes files from it, storing nothing.
 
         An export is a format such as "glb", or the fields of ExportOptions. `render` has the fields
-        of RenderOptions. By default, plants grow to their mature age.
+        of RenderOptions. Time passes as in Session.step; by default, plants grow to their mature
+        age. `options` are those of `scene`.
         """
         wanted = [{"format": each} if isinstance(each, str) else each for each in exports]
         if render is not None:
             wanted.append({"format": "png", "base_name": "color", "render": render})
-        scene = self.scene(source, seed=seed)
-        request = build(api.GenerateRequest, scene=scene, days=days, phases=phases, exports=wanted)
+        request = build(
+            api.GenerateRequest,
+            scene=self.scene(source, seed=seed, **options),
+            days=days,
+            until=date_text(until),
+            season=season,
+            series=series,
+            phases=phases,
+            exports=wanted,
+        )
+        rows: list[plant_pb2.SeriesRow] = []
 
         def read(replies: Iterator[Any]) -> tuple[api.GenerateSummary, list[dict[str, bytes]]]:
             chunks: list[list[Any]] = [[] for _ in wanted]
+            rows.clear()
             for reply in replies:
+                rows.extend(reply.series.rows)
                 if reply.HasField("chunk"):
                     chunks[reply.export_index].append(reply.chunk)
                 elif reply.HasField("progress") and on_progress:
@@ -210,7 +245,8 @@ class Client:
 
         summary, files = self._connection.collect(request, read)
         errors.warn(summary.warnings)
-        return Generated(summary, files, None if render is None else _picture(files.pop()))
+        picture = None if render is None else _picture(files.pop())
+        return Generated(summary, files, picture, Series.from_rows(rows) if series else None)
 
 
 def _picture(files: dict[str, bytes]) -> Picture:

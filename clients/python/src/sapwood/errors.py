@@ -1,5 +1,6 @@
 """What can go wrong. The classes are named after gRPC's status codes; see docs/api.md."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
 
@@ -59,7 +60,7 @@ class Unavailable(Error):
 
 
 class ServerWarning(UserWarning):
-    """Something that the server assumed or dropped, such as a view with no plant in it."""
+    """Something that the server assumed or dropped, an option without effect, or a death."""
 
 
 def error_for(code: str, message: str) -> Error:
@@ -69,6 +70,9 @@ def error_for(code: str, message: str) -> Error:
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Reports at the line that called the caller."""
+    """Reports at the line that called into this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
     for message in messages:
-        warnings.warn(message, ServerWarning, stacklevel=3)
+        warnings.warn(message, ServerWarning, stacklevel=level)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import uuid
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from sapwood.files import join_chunks, replacing, save_chunks
 from sapwood.mesh import Mesh
 from sapwood.messages import build, enum_names
 from sapwood.picture import Picture
+from sapwood.scene_options import Date, date_text
+from sapwood.series import Series
 from sapwood.v1 import edit_pb2, plant_pb2, session_pb2, soil_pb2
 from sapwood.v1 import service_pb2 as api
 from sapwood.watch import Frame, watch
@@ -56,6 +59,8 @@ class Session:
         self._connection = connection
         self.info = info
         self.keep = keep
+        # That of the last call on this handle which asked for one.
+        self.series: Series | None = None
 
     @property
     def id(self) -> str:
@@ -64,6 +69,11 @@ class Session:
     @property
     def age_days(self) -> float:
         return self.info.age_days
+
+    @property
+    def date(self) -> datetime.date | None:
+        """None if the world has no dates."""
+        return datetime.date.fromisoformat(self.info.date) if self.info.date else None
 
     @property
     def measures(self) -> plant_pb2.Measures:
@@ -119,30 +129,63 @@ class Session:
         return Session(self._connection, self._connection.call(request).session, keep)
 
     def steps(
-        self, days: float = 0, *, seconds: float = 0, expected_revision: int | None = None
+        self,
+        days: float = 0,
+        *,
+        until: Date | None = None,
+        season: str | None = None,
+        seconds: float = 0,
+        series: bool = False,
+        expected_revision: int | None = None,
     ) -> Generator[api.Progress, None, None]:
         """Lets time pass, and yields progress up to a fraction of 1. Closing it cancels."""
         request = build(
             api.StepRequest,
             session_id=self.id,
             days=days,
+            until=date_text(until),
+            season=season,
             seconds=seconds,
+            series=series,
             request_id=request_id(),
             expected_revision=expected_revision,
         )
+        rows: list[plant_pb2.SeriesRow] = []
         for reply in self._connection.follow(request):
             if reply.HasField("session"):
                 self.info = reply.session
+                if series:
+                    self.series = Series.from_rows(rows)
+                errors.warn(reply.warnings)
+            elif reply.HasField("series"):
+                rows.extend(reply.series.rows)
             else:
                 yield reply.progress
         yield api.Progress(age_days=self.age_days, fraction=1)
 
     def step(
-        self, days: float = 0, *, seconds: float = 0, expected_revision: int | None = None
-    ) -> None:
-        """Lets `days` of growth pass, and then `seconds` of motion."""
-        for _ in self.steps(days, seconds=seconds, expected_revision=expected_revision):
+        self,
+        days: float = 0,
+        *,
+        until: Date | None = None,
+        season: str | None = None,
+        seconds: float = 0,
+        series: bool = False,
+        expected_revision: int | None = None,
+    ) -> Series | None:
+        """Lets `days` of growth pass, or the time `until` a date; then the time to the middle of
+        the next such `season`; and then `seconds` of motion. With `series`, returns a row a day.
+        """
+        for _ in self.steps(
+            days,
+            until=until,
+            season=season,
+            seconds=seconds,
+            series=series,
+            expected_revision=expected_revision,
+        ):
             pass
+        return self.series if series else None
 
     def edit(
         self, *edits: Mapping[str, Any] | edit_pb2.Edit, expected_revision: int | None = None
