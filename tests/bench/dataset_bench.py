@@ -17,6 +17,7 @@ COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
 RECIPE = {
     "image": {"width": 512, "height": 512},
     "crop": {"species": ["tomato", "bean", "maize", "capsicum"], "age_days": [30, 90]},
+    "scene": {"schedule": True},
     "camera": {"azimuth_deg": [-180, 180], "elevation_deg": [15, 60]},
     "classes": [{"name": kind, "of": kind} for kind in ("plant", "leaf", "flower", "fruit")],
     "outputs": ["masks", "depth"],

@@ -1,4 +1,7 @@
-"""Growth and the full mesh, as the server times them, with its peak memory."""
+"""Growth and the full mesh, as the server times them, with its peak memory.
+
+Plants grow by their schedule, but for the row that says "living".
+"""
 
 import re
 import statistics
@@ -39,10 +42,18 @@ def compare(species, count, days, mesh=None, **more):
     """A scene, and one of ten times as many plants."""
     what = f"{species}, {days} days{', avoiding' if more else ''}"
     small, large = (
-        measure(f"{n:,} {what}", scene(species, count=n) | more, days, mesh)
+        measure(f"{n:,} {what}", scene(species, count=n, schedule=True, **more), days, mesh)
         for n in (count, 10 * count)
     )
     print(f"  {large[0] / small[0]:.1f} times the time, {large[1] / small[1]:.1f} times the memory")
+
+
+def cost_of_living():
+    scheduled, living = (
+        measure(f"100 bean, 40 days, {name}", scene(count=100, schedule=schedule), 40)[0]
+        for name, schedule in (("schedule", True), ("living", False))
+    )
+    print(f"  living takes {living / scheduled:.1f} times as long; the target is at most 3")
 
 
 def whole_command(words):
@@ -63,8 +74,9 @@ def main():
         compare("maize", 100, 60, {"lod": "LEVEL_OF_DETAIL_HIGH"}, **more)
         compare("almond", 1, 1825, **more)
     compare("oak", 1, 9125)
+    cost_of_living()
     for words in ("bean --count 100 --days 40 -o f.glb", "tomato", "tomato -o f.glb"):
-        whole_command(words)
+        whole_command(f"{words} --schedule")
 
 
 if __name__ == "__main__":

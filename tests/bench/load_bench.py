@@ -3,6 +3,7 @@
 usage: load_bench.py [SECONDS of load, by default 600] [limits|load] [YEARS a step of the forest]
 """
 
+import functools
 import random
 import statistics
 import sys
@@ -15,7 +16,10 @@ from pathlib import Path
 import grpc
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from harness import Server, delimited, make_request, scene  # noqa: E402
+from harness import Server, delimited, make_request  # noqa: E402
+from harness import scene as any_scene  # noqa: E402
+
+scene = functools.partial(any_scene, schedule=True)
 
 SESSIONS = 10_000
 CLIENTS = 100
@@ -57,7 +61,7 @@ def grow_forests(server, done, years_a_step):
     """Nine oaks, up to FOREST_YEARS, again and again."""
     years = 0
     while not done.is_set():
-        forest = server.create(species="oak", count=9)
+        forest = server.create(species="oak", count=9, schedule=True)
         for _ in range(FOREST_YEARS // years_a_step):
             if not done.is_set():
                 server.step(forest, 365 * years_a_step)
@@ -69,7 +73,7 @@ def grow_forests(server, done, years_a_step):
 def play_and_watch(server, done):
     """Tomatoes that play, one after another, with a watcher."""
     while not done.is_set():
-        plant = server.create(species="tomato")
+        plant = server.create(species="tomato", schedule=True)
         server.call("Play", session_id=plant, playback={"days_per_second": 3})
         watch = server.stream("Watch", session_id=plant, omit_looks=True, timeout=600)
         next(reply for reply in watch if done.is_set() or reply.frame.session.age_days > 90)
@@ -124,7 +128,8 @@ def requests_past_limits(server):
     def of_session(method, session_id, **fields):
         return method, make_request(method, session_id=session_id, **fields).SerializeToString()
 
-    bean, field = server.create(days=30), server.create(days=40, count=900)
+    bean = server.create(days=30, schedule=True)
+    field = server.create(days=40, count=900, schedule=True)
     soil = {"size": dict.fromkeys("xyz", 100), "cell_size_m": 0.01}
     mesh = delimited(1, bytes(36)) + delimited(2, b"\0\1\2" * 5_000_000)
     fine = {"lod": "LEVEL_OF_DETAIL_HIGH"}
@@ -147,7 +152,7 @@ def requests_past_limits(server):
 
 
 def limits(server):
-    plant = server.create()
+    plant = server.create(schedule=True)
     for name, (method, request) in requests_past_limits(server).items():
         began = time.monotonic()
         try:

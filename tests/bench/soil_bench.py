@@ -24,13 +24,14 @@ def soil(server):
     size = dict.fromkeys("xyz", SIDE * CELL_M)
     properties = {"permeability": PERMEABILITY, "suction_m": SUCTION_M}
     world = {"soil": {"size": size, "cell_size_m": CELL_M, "properties": properties}}
+    world["schedule"] = True
     seconds = grow_seconds(server, world, 1).grow_s - grow_seconds(server, world, 0).grow_s
     print(f"{SIDE}^3 soil: {SIDE**3 * STEPS_A_DAY / seconds / 1e6:.0f} M cell updates a second")
 
 
 def rooted_tree(server, nodes=60_000):
     """Growth is timed from the seed, so a year is the difference of two runs."""
-    tree = scene("maple_rooted")
+    tree = scene("maple_rooted", schedule=True)
     years = 8
     while (before := grow_seconds(server, tree, 365 * years)).measures.nodes < nodes:
         years += 1

@@ -15,11 +15,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness import SERVICE, Server, make_request, message_type  # noqa: E402
 
 MB = 1e6
+TOMATO: dict[str, Any] = {"species": "tomato", "schedule": True}
 
 
 def bytes_against_meshes(server: Server, days: int = 90, frames: int = 450) -> None:
     """The frames of 15 seconds at 30 a second, each made by a step so that none is skipped."""
-    plant = server.create(species="tomato")
+    plant = server.create(**TOMATO)
     watch = server.stream("Watch", session_id=plant, timeout=600)
     streamed = meshed = 0
     for _ in range(frames):
@@ -37,7 +38,7 @@ def bytes_against_meshes(server: Server, days: int = 90, frames: int = 450) -> N
 
 
 async def crowd(server: Server, watchers: int = 100, days: int = 90, seconds: int = 15) -> None:
-    plant = server.create(species="tomato")
+    plant = server.create(**TOMATO)
     request = make_request("Watch", session_id=plant, omit_looks=True).SerializeToString()
     options = [("grpc.enable_http_proxy", 0), ("grpc.use_local_subchannel_pool", 1)]
     channels = [grpc.aio.insecure_channel(server.address, options) for _ in range(watchers)]
@@ -79,7 +80,7 @@ async def crowd(server: Server, watchers: int = 100, days: int = 90, seconds: in
 
 def stalled_watcher(server: Server, control: Server, seconds: int = 10) -> None:
     """Both servers play one stretch of growth again and again; nobody watches `control`."""
-    plants = {one: one.create(species="tomato", days=60) for one in (server, control)}
+    plants = {one: one.create(days=60, **TOMATO) for one in (server, control)}
     stalled = server.stream("Watch", session_id=plants[server], timeout=600)
     next(stalled)
     excess = []
