@@ -42,9 +42,9 @@ ReportProgress ProgressTo(const Send<Response>& send) {
 
 template <typename Response>
 SeriesRecorder::SendRows SeriesTo(const Send<Response>& send) {
-  return [&send](v1::Series rows) {
+  return [&send](SeriesRecorder::Rows rows) {
     Response response;
-    *response.mutable_series() = std::move(rows);
+    *response.mutable_series()->mutable_rows() = std::move(rows);
     return send(response);
   };
 }

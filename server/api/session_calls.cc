@@ -68,7 +68,7 @@ absl::Status Api::CreateSession(const Call& call, const v1::CreateSessionRequest
   ASSIGN_OR_RETURN(*response.mutable_session(),
                    sessions->Create(call.caller.name, GuardOf(request), make));
   if (request.series() && !series.finished()) response.add_warnings(kSeriesIsNotRepeated);
-  if (series.finished()) *response.mutable_series() = series.Take();
+  if (series.finished()) *response.mutable_series()->mutable_rows() = series.Take();
   return absl::OkStatus();
 }
 

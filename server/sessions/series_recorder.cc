@@ -19,9 +19,9 @@ absl::Status SeriesRecorder::MakeRoom(double days) {
 }
 
 absl::Status SeriesRecorder::Add(v1::SeriesRow row) {
-  *held_.add_rows() = std::move(row);
+  *held_.Add() = std::move(row);
   const auto now = std::chrono::steady_clock::now();
-  if (!send_ || (held_.rows_size() < kRowsPerBatch && now - last_sent_ < kLongestWait))
+  if (!send_ || (held_.size() < kRowsPerBatch && now - last_sent_ < kLongestWait))
     return absl::OkStatus();
   last_sent_ = now;
   return SendAll(send_);
@@ -33,13 +33,13 @@ absl::Status SeriesRecorder::Finish() {
 }
 
 absl::Status SeriesRecorder::SendAll(const SendRows& send) {
-  v1::Series all = Take();
-  v1::Series batch;
-  for (v1::SeriesRow& row : *all.mutable_rows()) {
-    *batch.add_rows() = std::move(row);
-    if (batch.rows_size() == kRowsPerBatch) RETURN_IF_ERROR(send(std::exchange(batch, {})));
+  Rows all = Take();
+  Rows batch;
+  for (v1::SeriesRow& row : all) {
+    *batch.Add() = std::move(row);
+    if (batch.size() == kRowsPerBatch) RETURN_IF_ERROR(send(std::exchange(batch, {})));
   }
-  return batch.rows().empty() ? absl::OkStatus() : send(std::move(batch));
+  return batch.empty() ? absl::OkStatus() : send(std::move(batch));
 }
 
 }  // namespace sapwood

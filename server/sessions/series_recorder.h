@@ -6,13 +6,14 @@
 #include <utility>
 
 #include "absl/status/status.h"
-#include "sapwood/v1/service.pb.h"
+#include "sapwood/v1/plant.pb.h"
 
 namespace sapwood {
 
 class SeriesRecorder {
  public:
-  using SendRows = std::function<absl::Status(v1::Series rows)>;
+  using Rows = google::protobuf::RepeatedPtrField<v1::SeriesRow>;
+  using SendRows = std::function<absl::Status(Rows rows)>;
 
   static constexpr int kRowsPerBatch = 1000;
 
@@ -28,14 +29,14 @@ class SeriesRecorder {
   bool finished() const { return finished_; }
 
   // These give up the rows that are held.
-  v1::Series Take() { return std::exchange(held_, {}); }
+  Rows Take() { return std::exchange(held_, {}); }
   absl::Status SendAll(const SendRows& send);
 
  private:
   const int most_days_;
   const SendRows send_;
   double days_ = 0;
-  v1::Series held_;
+  Rows held_;
   std::chrono::steady_clock::time_point last_sent_ = std::chrono::steady_clock::now();
   bool finished_ = false;
 };

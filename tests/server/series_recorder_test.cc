@@ -13,9 +13,9 @@ constexpr int kRows = 2 * SeriesRecorder::kRowsPerBatch + 1;
 
 struct Reader {
   SeriesRecorder::SendRows Sink() {
-    return [this](const v1::Series& series) {
-      batches.push_back(series.rows_size());
-      for (const v1::SeriesRow& row : series.rows()) days.push_back(row.day());
+    return [this](const SeriesRecorder::Rows& rows) {
+      batches.push_back(rows.size());
+      for (const v1::SeriesRow& row : rows) days.push_back(row.day());
       return absl::OkStatus();
     };
   }
@@ -54,7 +54,7 @@ TEST(SeriesRecorderTest, HeldRowsAreSentOnce) {
   EXPECT_TRUE(recorder.SendAll(reader.Sink()).ok());
   EXPECT_EQ(reader.days, days);
   EXPECT_THAT(reader.batches, ::testing::ElementsAre(1000, 1000, 1));
-  EXPECT_EQ(recorder.Take().rows_size(), 0);
+  EXPECT_EQ(recorder.Take().size(), 0);
 }
 
 TEST(SeriesRecorderTest, TheSpansOfACallShareOneLimit) {
