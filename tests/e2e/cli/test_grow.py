@@ -123,8 +123,10 @@ def test_an_organ_takes_its_shape_from_a_mesh_or_a_picture() -> None:
     leaf = next(organ["name"] for organ in organs if "blade" in organ)
     Path("square.obj").write_text("v 0 0 -.5\nv 0 0 .5\nv 1 0 .5\nv 1 0 -.5\nf 1 2 3 4\n")
     Path("bar.png").write_bytes(png_of_a_bar())
+    # Off the schedule, leaves of another area would feed the plant differently.
+    grow = ["grow", "maize", "--schedule", "--days", "20", "--organ"]
     square, bar = (
-        report("grow", "maize", "--days", "20", "--organ", f"{leaf}={file}")["leaf_area_m2"]
+        report(*grow, f"{leaf}={file}")["leaf_area_m2"]
         for file in ("square.obj", "bar.png")
     )
     assert bar / square == pytest.approx(0.25, rel=0.2)

@@ -62,8 +62,11 @@ def test_a_field_trial_gives_a_series_and_its_plots() -> None:
 
 
 def test_sowing_transplanting_and_the_cultivar() -> None:
-    assert grow("bean --from-seed --days 2")["leaves"] == 0 < grow("bean --days 2")["leaves"]
-    assert grow("bean --transplant-age 15 --days 0")["leaves"] > grow("bean --days 2")["leaves"]
+    sown, emerged, transplanted = (
+        grow(f"bean --days 3 {start}")["leaf_area_m2"]
+        for start in ("--from-seed", "", "--transplant-age 15")
+    )
+    assert 100 * sown < emerged < transplanted / 5
     grow("bean --flowering-day 22 --maturity-day 45 --days 48 --series s.csv")
     stages = [row["stage"] for row in series()]
     assert stages.index("flowering") == pytest.approx(22, abs=2)

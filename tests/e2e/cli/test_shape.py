@@ -45,7 +45,7 @@ def tps(shapes, ids):
 def grown(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shape")
     files = ["-o", folder / "trees.tps", "-o", folder / "plots.svg"]
-    return folder, analyse(*SPECIES, "--count", 6, "--seed", 100, *files)
+    return folder, analyse(*SPECIES, "--count", 6, "--seed", 100, "--schedule", *files)
 
 
 def test_the_four_species_are_told_apart(grown):
