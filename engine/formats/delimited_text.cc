@@ -45,8 +45,9 @@ absl::StatusOr<TextTable> ReadTextTable(std::string_view bytes,
                                         bool (*is_header)(const std::vector<std::string>&),
                                         const std::string& wanted) {
   ASSIGN_OR_RETURN(std::string text, DecodeText(bytes));
-  // No-break spaces and the typographer's minus.
-  absl::StrReplaceAll({{"\u00A0", " "}, {"\u202F", " "}, {"\u2212", "-"}}, &text);
+  // No-break spaces, the typographer's minus and full-width brackets.
+  absl::StrReplaceAll(
+      {{"\u00A0", " "}, {"\u202F", " "}, {"\u2212", "-"}, {"\uFF08", "("}, {"\uFF09", ")"}}, &text);
   const std::vector<absl::string_view> lines = absl::StrSplit(text, '\n');
   TextTable table;
   for (size_t i = 0; i < std::min(lines.size(), kMostLinesBeforeHeader); ++i) {

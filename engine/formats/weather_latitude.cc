@@ -74,6 +74,11 @@ std::optional<double> ReadAngle(string_view text, bool decimal_comma) {
 }
 
 std::optional<double> ReadCell(const std::string& cell) {
+  if (const std::optional<double> number = ParseDecimal(cell)) return number;
+  if (cell.ends_with('-') || (cell.starts_with('(') && cell.ends_with(')'))) {  // As in accounts.
+    const size_t first = cell.starts_with('(') ? 1 : 0;
+    return ParseDecimal("-" + cell.substr(first, cell.size() - first - 1));
+  }
   return ReadAngle(absl::AsciiStrToLower(cell), /*decimal_comma=*/true);
 }
 

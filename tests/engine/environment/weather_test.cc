@@ -48,6 +48,7 @@ TEST(WeatherTableTest, SpreadsheetsReadLikeThePlainForm) {
             "[mm]\r\n01.03.2024;5,0;15;2,54\r\n;;;\r\n02.03.2024;10;20;0\r\n"),
            "rain_in\ttmax (\xB0 F)\ttmin_f\tDATE\n0\t68\t50\t3/2/24\n0.1\t59\t41\t3/1/24\n",
            "date,tmin,tmax,rain,\n\"1 Mar 2024\",5,15,\"2,54\",\n\"March 2nd, 2024\",10,20,0,\n",
+           "date,temp,rain （cm）\n2024-03-01,10,0.254\n2024-03-02,15,0",
            "date tmin  tmax rain\n20240301 5 15 2.54\n20240302  10 20 0",
            "sep=;\ndate;tmin;tmax;rain\n45352;5;15;2.54\n45353;10;20;0",
            "date,tmin,tmax,rain\n01/03/2024 00:00,5,15,2.54\n02/03/2024 00:00,10,20,0",
@@ -119,7 +120,11 @@ TEST(WeatherTableTest, ALatitudeIsFoundAboveTheTable) {
 }
 
 TEST(WeatherTableTest, ALatitudeIsFoundInAColumn) {
-  EXPECT_EQ(ReadTable("LAT;date;temp\n;2024-03-01;5\n52,25;2024-03-02;5").latitude, 52.25);
+  for (const char* cell : {"-52,25", "52°15'S", "-5.225E+01", "52.25-", "(52.25)"}) {
+    const std::string content =
+        absl::StrCat("LAT;date;temp\n;2024-03-01;5\n", cell, ";2024-03-02;5");
+    EXPECT_EQ(ReadTable(content).latitude, -52.25) << cell;
+  }
   for (const char* content : {"lat,date,rain\n52,2024-03-01,5\n40,2024-03-02,5",
                               "Latitude 152\ndate,rain\n2024-03-01,5"}) {
     const Table table = ReadTable(content);
