@@ -5,6 +5,7 @@
 #include "engine/environment/shadow_kernels.h"
 #include "engine/environment/soil_border_kernels.h"
 #include "engine/environment/soil_kernels.h"
+#include "engine/environment/soil_seam_kernels.h"
 #include "engine/geometry/bake_kernels.h"
 #include "engine/physics/air_kernels.h"
 #include "engine/physics/particle_kernels.h"
@@ -20,10 +21,10 @@ struct KernelList {};
 using AllKernels =
     KernelList<BakePlacementsKernel, BakeTubesKernel, PoseOrgansKernel, SpreadShadowKernel,
                PrepareSoilKernel, SidewaysFlowKernel, UpwardFlowKernel, ApplyFlowKernel,
-               MeetTheAirKernel, DrainKernel, RenewKernel, PatchSoilKernel, LocateKernel,
-               ReorderKernel, BlowKernel, AirPressureKernel, AirForceKernel, PredictKernel,
-               MatchKernel, GatherKernel, CapsuleKernel, CollideKernel, AdvanceWaterKernel,
-               RelaxRodsKernel, MoveRodsKernel, RodSailsKernel, AimPatchesKernel, SweepCanopyKernel,
-               GatherSkyKernel>;
+               SeamFlowKernel, ClearSeamKernel, MeetTheAirKernel, DrainKernel, RenewKernel,
+               PatchSoilKernel, LocateKernel, ReorderKernel, BlowKernel, AirPressureKernel,
+               AirForceKernel, PredictKernel, MatchKernel, GatherKernel, CapsuleKernel,
+               CollideKernel, AdvanceWaterKernel, RelaxRodsKernel, MoveRodsKernel, RodSailsKernel,
+               AimPatchesKernel, SweepCanopyKernel, GatherSkyKernel>;
 
 }  // namespace sapwood

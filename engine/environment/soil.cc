@@ -62,19 +62,19 @@ Soil::Sample Soil::SampleAt(size_t cell, Vec3 point) const {
   // A closed neighbour counts as the same as this cell, so that rock and air neither draw nor
   // repel.
   const auto gradient = [&](auto value) {
-    const auto along = [&](size_t stride) {
-      return value(grid.IsOpen(cell + stride) ? cell + stride : cell) -
-             value(grid.IsOpen(cell - stride) ? cell - stride : cell);
+    const auto along = [&](int axis) {
+      const auto [before, after] = grid.Beside(cell, axis);
+      return value(grid.IsOpen(after) ? after : cell) - value(grid.IsOpen(before) ? before : cell);
     };
-    return Vec3{along(1), along(grid.row()), along(grid.layer())} / (2 * grid.cell_size);
+    return Vec3{along(0) / grid.stretch, along(1) * grid.stretch, along(2)} / (2 * grid.cell_size);
   };
   Sample sample{.moisture = Moisture(cell),
                 .nutrient_gradient = gradient([this](size_t at) { return nutrients_[at]; }),
                 .moisture_gradient = gradient([this](size_t at) { return Min(Moisture(at), 1); })};
-  const Vec3 at = (point - grid.corner) / grid.cell_size;
+  const Vec3 at = grid.InCells(point);
   const Vec3 off_center =
       Vec3{at.x - floorf(at.x) - 0.5F, at.y - floorf(at.y) - 0.5F, at.z - floorf(at.z) - 0.5F} *
-      grid.cell_size;
+      grid.cell_edges();
   sample.nutrients =
       Max(nutrients_[cell] + Dot(sample.nutrient_gradient, off_center), nutrients_[cell] / 2);
   return sample;
@@ -107,7 +107,7 @@ absl::Status Soil::Irrigate(const v1::Irrigate& edit) {
     for (int x = 0; x < grid.cells_x; ++x) {
       int z = grid.cells_z - 1;
       while (z >= 0 && !(grid.IsOpen(grid.Index(x, y, z)) &&
-                         Covers(edit.region(), grid.Center(x, y, z), grid.cell_size)))
+                         grid.Covers(edit.region(), grid.Center(x, y, z))))
         --z;
       if (z < 0) continue;
       hit = true;
@@ -125,7 +125,7 @@ absl::Status Soil::Irrigate(const v1::Irrigate& edit) {
 absl::Status Soil::Fertilise(const v1::Fertilise& edit) {
   bool hit = false;
   grid_->ForEachCell([&](size_t cell, Vec3 center) {
-    if (!grid_->IsOpen(cell) || !Covers(edit.region(), center, grid_->cell_size)) return;
+    if (!grid_->IsOpen(cell) || !grid_->Covers(edit.region(), center)) return;
     hit = true;
     books_.set_nutrients_added(books_.nutrients_added() +
                                SetNutrients(cell, nutrients_[cell] + edit.amount()));

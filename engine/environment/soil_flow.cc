@@ -5,12 +5,25 @@
 
 #include "engine/core/dispatch.h"
 #include "engine/environment/soil_kernels.h"
+#include "engine/environment/soil_seam_kernels.h"
 
 namespace sapwood {
 namespace {
 
 // Below this, handing work to another thread costs more than it saves.
 constexpr size_t kCellsPerSlab = 60'000;
+
+// `axis` is 0 for x and 1 for y.
+SoilRings RingsAlong(const SoilGrid& grid, int axis) {
+  const auto row = static_cast<ptrdiff_t>(grid.row());
+  if (axis == 0) return {static_cast<size_t>(grid.cells_y), grid.layer(), row, 1, grid.cells_x};
+  return {static_cast<size_t>(grid.cells_x), grid.layer(), 1, row, grid.cells_y};
+}
+
+float SidewaysScale(const SoilGrid& grid, int axis, float hours) {
+  const float edge = axis == 0 ? grid.cell_edges().x : grid.cell_edges().y;
+  return hours / (edge * edge);
+}
 
 // A run of layers that one thread steps.
 class Slab {
@@ -35,7 +48,7 @@ class Slab {
   // Through the top of `layer`. `around` holds the layer below it, itself and the two above.
   void FlowUp(int layer, float hours, const float* water,
               const std::array<const Prepared*, 4>& around, Flow& into) const;
-  void FlowSideways(int layer, float hours, ptrdiff_t stride, Flow& into);
+  void FlowSideways(int layer, float hours, int axis, Flow& into);
 
   const SoilGrid& grid_;
   int first_, end_;
@@ -82,14 +95,20 @@ void Slab::FlowUp(int layer, float hours, const float* water,
                 0, grid_.layer());
 }
 
-void Slab::FlowSideways(int layer, float hours, ptrdiff_t stride, Flow& into) {
+void Slab::FlowSideways(int layer, float hours, int axis, Flow& into) {
   const Prepared& cells = PreparedLayer(layer);
+  const SoilRings rings = RingsAlong(grid_, axis);
+  const float scale = SidewaysScale(grid_, axis, hours);
   const SoilLine line =
-      SoilLine::Along(stride, &cells.concentration[margin_], &cells.saturation[margin_],
+      SoilLine::Along(rings.stride, &cells.concentration[margin_], &cells.saturation[margin_],
                       &cells.per_water[margin_], &grid_.diffusivity[layer * grid_.layer()]);
-  RunVectorised(SidewaysFlowKernel{line, hours / (grid_.cell_size * grid_.cell_size),
-                                   &into.water[margin_], &into.nutrients[margin_]},
-                0, grid_.layer());
+  RunVectorised(SidewaysFlowKernel{line, scale, &into.water[margin_], &into.nutrients[margin_]}, 0,
+                grid_.layer());
+  if (!grid_.wraps) return;
+  RunVectorised(
+      SeamFlowKernel{rings, line.concentration[1], line.saturation[0], line.per_water[0],
+                     line.diffusivity[0], scale, &into.water[margin_], &into.nutrients[margin_]},
+      0, rings.per_layer);
 }
 
 void Slab::ReadNeighbours(float hours, const float* water, const float* nutrients) {
@@ -116,14 +135,19 @@ void Slab::Step(float hours, float* water, float* nutrients) {
     } else {
       std::swap(above_, top_);
     }
-    FlowSideways(layer, hours, 1, x_);
-    FlowSideways(layer, hours, row, y_);
+    FlowSideways(layer, hours, 0, x_);
+    FlowSideways(layer, hours, 1, y_);
     for (const auto& [member, amount] :
          {std::pair{&Flow::water, water}, {&Flow::nutrients, nutrients}}) {
       RunVectorised(ApplyFlowKernel{&(x_.*member)[margin_], &(y_.*member)[margin_],
                                     &(below_.*member)[margin_], &(above_.*member)[margin_], row,
                                     amount + layer * grid_.layer()},
                     0, grid_.layer());
+    }
+    for (int axis = 0; grid_.wraps && axis < 2; ++axis) {
+      const SoilRings rings = RingsAlong(grid_, axis);
+      RunVectorised(ClearSeamKernel{rings, water, nutrients}, layer * rings.per_layer,
+                    (layer + 1) * rings.per_layer);
     }
     std::swap(below_, above_);
   }
@@ -174,8 +198,13 @@ class FlowAtOnce : public SoilFlow {
     RunOnDevice(grid_.size(), PrepareSoilKernel{cells_.water, cells_.nutrients, cells_.capacity,
                                                 saturation_, per_water_, concentration_});
     for (const int axis : {0, 1}) {
-      RunOnDevice(faces, SidewaysFlowKernel{Line(axis == 0 ? 1 : row), diffusion_scale,
-                                            water_flow_[axis], nutrient_flow_[axis]});
+      const SoilRings rings = RingsAlong(grid_, axis);
+      const float scale = SidewaysScale(grid_, axis, hours);
+      RunOnDevice(faces, SidewaysFlowKernel{Line(rings.stride), scale, water_flow_[axis],
+                                            nutrient_flow_[axis]});
+      RunOnDevice(SeamLines(rings),
+                  SeamFlowKernel{rings, concentration_, saturation_, per_water_, cells_.diffusivity,
+                                 scale, water_flow_[axis], nutrient_flow_[axis]});
     }
     RunOnDevice(faces, UpwardFlowKernel{Line(layer),
                                         {cells_.water, cells_.water + layer},
@@ -191,9 +220,17 @@ class FlowAtOnce : public SoilFlow {
       RunOnDevice(faces - layer, ApplyFlowKernel{flow[0] + layer, flow[1] + layer, flow[2],
                                                  flow[2] + layer, row, amount + layer});
     }
+    for (const int axis : {0, 1}) {
+      const SoilRings rings = RingsAlong(grid_, axis);
+      RunOnDevice(SeamLines(rings), ClearSeamKernel{rings, cells_.water, cells_.nutrients});
+    }
   }
 
  private:
+  size_t SeamLines(const SoilRings& rings) const {
+    return grid_.wraps ? rings.per_layer * (grid_.cells_z + 1) : 0;
+  }
+
   SoilLine Line(ptrdiff_t stride) const {
     return SoilLine::Along(stride, concentration_, saturation_, per_water_, cells_.diffusivity);
   }

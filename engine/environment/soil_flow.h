@@ -6,8 +6,8 @@
 
 namespace sapwood {
 
-// Steps the flow within a grid whose borders are closed. The back ends run the same kernels, each
-// in the order that suits it.
+// Steps the flow within a grid whose borders are closed, or whose sides wrap. The back ends run the
+// same kernels, each in the order that suits it.
 class SoilFlow {
  public:
   // Borrows the grid and the cells, which lie where kernels run.

@@ -79,7 +79,7 @@ void AddRocks(const v1::Rocks& rocks, std::span<const Vec3> plants, Random rando
       const int z = i / 9;
       const int y = i / 3 % 3 - 1;
       const Vec3 offset{static_cast<float>(i % 3 - 1), static_cast<float>(y), -0.1F - z};
-      if (const std::optional<size_t> cell = grid.CellAt(plant + offset * grid.cell_size))
+      if (const std::optional<size_t> cell = grid.CellAt(plant + offset * grid.cell_edges()))
         spared[*cell] = 1;
     }
   }
@@ -94,12 +94,33 @@ void AddRocks(const v1::Rocks& rocks, std::span<const Vec3> plants, Random rando
     SetCell(grid, rock->second, kMaterials[v1::SOIL_TYPE_ROCK]);
 }
 
+absl::Status CheckWrapping(const v1::Soil& settings) {
+  if (settings.slope_x() != 0 || settings.slope_y() != 0) {
+    return absl::InvalidArgumentError(
+        "soil.slope_x and slope_y must be 0 where the soil wraps, as under a field: its opposite "
+        "sides would not meet");
+  }
+  if (!settings.drains_sideways()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "soil.drains_sideways cannot be set where the soil wraps, as under a field: it has no sides");
+}
+
+// From 0 to just under `cells`.
+float Wrapped(float at, int cells) {
+  const float within = at - floorf(at / cells) * cells;
+  return within < 0 || within >= cells ? 0 : within;
+}
+
 }  // namespace
 
-bool Covers(const v1::Region& region, Vec3 cell_center, float cell_size) {
-  const Vec3 apart =
-      Max(cell_center - ToVec3(region.center()), ToVec3(region.center()) - cell_center);
-  const Vec3 half = Max(ToVec3(region.size()), {cell_size, cell_size, cell_size}) / 2;
+bool SoilGrid::Covers(const v1::Region& region, Vec3 cell_center) const {
+  Vec3 offset = cell_center - ToVec3(region.center());
+  if (wraps) {
+    offset.x = remainderf(offset.x, cells_x * cell_edges().x);
+    offset.y = remainderf(offset.y, cells_y * cell_edges().y);
+  }
+  const Vec3 apart = Max(offset, -offset);
+  const Vec3 half = Max(ToVec3(region.size()), cell_edges()) / 2;
   if (Max(apart, half) == half) return true;
   return region.has_radius_m() ? Length(apart) <= region.radius_m() : !region.has_size();
 }
@@ -110,27 +131,37 @@ absl::StatusOr<SoilGrid> SoilGrid::Empty(const v1::Soil& settings, int64_t max_c
     return absl::InvalidArgumentError("each side of soil.size must be above 0");
   SoilGrid grid{.cell_size = static_cast<float>(settings.cell_size_m()),
                 .slope_x = static_cast<float>(settings.slope_x()),
-                .slope_y = static_cast<float>(settings.slope_y())};
+                .slope_y = static_cast<float>(settings.slope_y()),
+                .wraps = settings.wraps()};
   const auto cells = [&grid](double metres) {
     return std::max(1.0, std::ceil(metres / grid.cell_size - 1e-3));
   };
   const double fall = fabsf(grid.slope_x) * size.x + fabsf(grid.slope_y) * size.y;
-  const double total = cells(size.x) * cells(size.y) * cells(size.z + fall);
+  double along_x = cells(size.x);
+  double along_y = cells(size.y);
+  if (grid.wraps) {
+    RETURN_IF_ERROR(CheckWrapping(settings));
+    along_x = std::max(1.0, std::round(size.x / settings.cell_size_m()));
+    along_y = std::max(1.0, std::round(size.y / settings.cell_size_m()));
+    grid.cell_size = std::sqrt(size.x / along_x * size.y / along_y);
+    grid.stretch = size.x / along_x / grid.cell_size;
+  }
+  const double total = along_x * along_y * cells(size.z + fall);
   // A sliver is nearly all border.
-  const double bordered = (cells(size.x) + 2) * (cells(size.y) + 2) * (cells(size.z + fall) + 2);
+  const double bordered = (along_x + 2) * (along_y + 2) * (cells(size.z + fall) + 2);
   if (total > max_cells || bordered > 2.0 * max_cells + 27) {
     return absl::ResourceExhaustedError(absl::StrCat("the soil would have ", total,
                                                      " cells; the limit is ", max_cells,
                                                      ". Raise soil.cell_size_m"));
   }
-  grid.cells_x = static_cast<int>(cells(size.x));
-  grid.cells_y = static_cast<int>(cells(size.y));
+  grid.cells_x = static_cast<int>(along_x);
+  grid.cells_y = static_cast<int>(along_y);
   grid.cells_z = static_cast<int>(cells(size.z + fall));
   Vec3 top = ToVec3(settings.center());
   top.z = grid.SurfaceAt(top) + fall / 2;
   grid.corner =
       top - Vec3{grid.cells_x / 2.0F, grid.cells_y / 2.0F, static_cast<float>(grid.cells_z)} *
-                grid.cell_size;
+                grid.cell_edges();
   Columns(grid, [&grid](const char*, std::vector<float>& column) { column.resize(grid.size()); });
   std::ranges::fill(grid.resistance, kAir);
   std::ranges::fill(grid.capacity, 1);
@@ -151,7 +182,7 @@ absl::StatusOr<SoilGrid> SoilGrid::Build(const v1::Soil& settings, std::span<con
       if (depth >= layer.below_m()) Overlay(layer, material);
     }
     for (const v1::SoilRegion& pocket : settings.regions()) {
-      if (Covers(pocket.region(), center, grid.cell_size)) Overlay(pocket, material);
+      if (grid.Covers(pocket.region(), center)) Overlay(pocket, material);
     }
     SetCell(grid, cell, material);
   });
@@ -172,16 +203,34 @@ void SoilGrid::Survey() {
   }
   // A cell may lose half its water in a step: with the limiter, that keeps nutrients from going
   // negative.
+  const float faces = 2 * (stretch * stretch + 1 / (stretch * stretch) + 1);
   float fastest = 0;
   for (size_t cell = 0; cell < size(); ++cell) {
-    fastest = Max(fastest, permeability[cell] / cell_size +
-                               6 * diffusivity[cell] / (capacity[cell] * cell_size * cell_size));
+    fastest =
+        Max(fastest, permeability[cell] / cell_size +
+                         faces * diffusivity[cell] / (capacity[cell] * cell_size * cell_size));
   }
   stable_hours = 0.5 / fastest;
 }
 
-std::optional<size_t> SoilGrid::CellAt(Vec3 point) const {
+Vec3 SoilGrid::InCells(Vec3 point) const {
   const Vec3 at = (point - corner) / cell_size;
+  if (!wraps) return at;
+  return {Wrapped(at.x / stretch, cells_x), Wrapped(at.y * stretch, cells_y), at.z};
+}
+
+std::array<size_t, 2> SoilGrid::Beside(size_t cell, int axis) const {
+  const size_t stride = std::array{size_t{1}, row(), layer()}[axis];
+  if (!wraps || axis == 2) return {cell - stride, cell + stride};
+  const size_t cells = axis == 0 ? cells_x : cells_y;
+  const size_t place = cell / stride % (cells + 2);
+  const size_t across = (cells - 1) * stride;
+  return {place == 1 ? cell + across : cell - stride,
+          place == cells ? cell - across : cell + stride};
+}
+
+std::optional<size_t> SoilGrid::CellAt(Vec3 point) const {
+  const Vec3 at = InCells(point);
   if (!(at.x >= 0 && at.x < cells_x && at.y >= 0 && at.y < cells_y && at.z >= 0) ||
       point.z > SurfaceAt(point) + 1e-4F)
     return std::nullopt;

@@ -1,6 +1,7 @@
 // The cells of a block of soil, and what each is made of.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -35,13 +36,20 @@ struct SoilGrid {
   size_t size() const { return layer() * (cells_z + 2); }
   size_t Index(int x, int y, int z) const { return (z + 1) * layer() + (y + 1) * row() + x + 1; }
   Vec3 Center(int x, int y, int z) const {
-    return corner + Vec3{x + 0.5F, y + 0.5F, z + 0.5F} * cell_size;
+    return corner + Vec3{x + 0.5F, y + 0.5F, z + 0.5F} * cell_edges();
   }
+  Vec3 cell_edges() const { return Vec3{stretch, 1 / stretch, 1} * cell_size; }
+  // A point in cells from the corner. If the soil wraps, x and y are brought within it.
+  Vec3 InCells(Vec3 point) const;
   float cell_volume() const { return cell_size * cell_size * cell_size; }
   float SurfaceAt(Vec3 point) const { return slope_x * point.x + slope_y * point.y; }
   // The cell that holds a point. One between the surface and the top cell counts as in that cell.
   std::optional<size_t> CellAt(Vec3 point) const;
   bool IsOpen(size_t cell) const { return permeability[cell] > 0; }
+  // The cells before and after one along an axis, from 0 for x to 2 for z.
+  std::array<size_t, 2> Beside(size_t cell, int axis) const;
+  // Whether a region covers a cell. One smaller than a cell covers the cell that holds its centre.
+  bool Covers(const v1::Region& region, Vec3 cell_center) const;
 
   SoilCells Cells(float* water, float* nutrients) const {
     return {water,
@@ -77,6 +85,10 @@ struct SoilGrid {
   float cell_size = 1;
   int cells_x = 0, cells_y = 0, cells_z = 0;
   float slope_x = 0, slope_y = 0;
+  bool wraps = false;
+  // Cells that wrap must fill their soil exactly, so they are this much longer along x, and as much
+  // shorter along y. Their top and their volume are still those of the cube.
+  float stretch = 1;
 
   std::vector<float> resistance;
   std::vector<float> capacity;        // m3/m3; never 0.
@@ -88,8 +100,5 @@ struct SoilGrid {
   std::vector<size_t> surface;  // The highest cell of each column that is not air.
   double stable_hours = 0;
 };
-
-// Whether a region covers a cell. One smaller than a cell covers the cell that holds its centre.
-bool Covers(const v1::Region& region, Vec3 cell_center, float cell_size);
 
 }  // namespace sapwood

@@ -16,9 +16,10 @@ struct Run {
 };
 
 absl::StatusOr<Run> Slice(const char* field, bool sliced, double at, float corner, int cells,
-                          float cell_size) {
+                          float cell_size, bool wraps) {
   if (!sliced) return Run{0, cells};
-  const double index = (at - corner) / cell_size;
+  double index = (at - corner) / cell_size;
+  if (wraps) index -= std::floor(index / cells) * cells;
   if (index >= -1e-3 && index <= cells + 1e-3)
     return Run{std::clamp(static_cast<int>(index), 0, cells - 1), 1};
   return absl::OutOfRangeError(absl::StrCat(field, " is ", at, "; the soil runs from ", corner,
@@ -83,16 +84,16 @@ absl::StatusOr<Soil> Soil::Load(const storage::v1::SoilBlob& blob) {
 
 absl::StatusOr<v1::SoilBlock> Soil::Read(const v1::SoilQuery& query) const {
   const SoilGrid& grid = *grid_;
+  const Vec3 edges = grid.cell_edges();
   ASSIGN_OR_RETURN(const Run x, Slice("x_m", query.has_x_m(), query.x_m(), grid.corner.x,
-                                      grid.cells_x, grid.cell_size));
+                                      grid.cells_x, edges.x, grid.wraps));
   ASSIGN_OR_RETURN(const Run y, Slice("y_m", query.has_y_m(), query.y_m(), grid.corner.y,
-                                      grid.cells_y, grid.cell_size));
+                                      grid.cells_y, edges.y, grid.wraps));
   ASSIGN_OR_RETURN(const Run z, Slice("z_m", query.has_z_m(), query.z_m(), grid.corner.z,
-                                      grid.cells_z, grid.cell_size));
+                                      grid.cells_z, edges.z, /*wraps=*/false));
   v1::SoilBlock block;
-  SetVector(grid.Center(x.first, y.first, z.first) - Vec3{0.5F, 0.5F, 0.5F} * grid.cell_size,
-            block.mutable_corner());
-  block.set_cell_size_m(settings_->cell_size_m());
+  SetVector(grid.Center(x.first, y.first, z.first) - edges * 0.5F, block.mutable_corner());
+  block.set_cell_size_m(grid.wraps ? grid.cell_size : settings_->cell_size_m());
   block.set_cells_x(x.count);
   block.set_cells_y(y.count);
   block.set_cells_z(z.count);

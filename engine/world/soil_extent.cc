@@ -1,5 +1,6 @@
 #include "engine/world/soil_extent.h"
 
+#include "absl/strings/str_format.h"
 #include "engine/environment/shapes.h"
 #include "engine/species/root_presets.h"
 
@@ -7,6 +8,30 @@ namespace sapwood {
 namespace {
 
 constexpr double kUsualCells = 400'000;
+
+bool Differs(double given, float of_plot) { return std::abs(given - of_plot) > 1e-4; }
+
+// Keeps only the depth of any size that was given.
+void CoverPlot(const Plot& plot, float depth, v1::Soil& settings,
+               std::vector<std::string>& warnings) {
+  const v1::Vector& size = settings.size();
+  if ((size.x() != 0 && Differs(size.x(), plot.size_x)) ||
+      (size.y() != 0 && Differs(size.y(), plot.size_y))) {
+    warnings.push_back(absl::StrFormat(
+        "soil.size gives only the depth: under a field, the soil is as wide as the plot, %.3g by "
+        "%.3g m",
+        plot.size_x, plot.size_y));
+  }
+  const v1::Vector& center = settings.center();
+  if (settings.has_center() &&
+      (Differs(center.x(), plot.center.x) || Differs(center.y(), plot.center.y))) {
+    warnings.emplace_back("soil.center has no effect: under a field, the soil lies under the plot");
+  }
+  SetVector({plot.size_x, plot.size_y, settings.has_size() ? static_cast<float>(size.z()) : depth},
+            settings.mutable_size());
+  SetVector(plot.center, settings.mutable_center());
+  settings.set_wraps(true);
+}
 
 }  // namespace
 
@@ -28,6 +53,7 @@ absl::Status FitSoil(WorldState& world, v1::Soil& settings) {
       depth = Max(depth, 0.5F * reach - nodes.tip(row).z);
     }
   }
+  if (world.plot) CoverPlot(*world.plot, depth, settings, world.warnings);
   if (!settings.has_center()) SetVector(bounds.center(), settings.mutable_center());
   if (!settings.has_size())
     SetVector({bounds.size().x + 2 * reach, bounds.size().y + 2 * reach, depth},

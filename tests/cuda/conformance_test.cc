@@ -81,6 +81,18 @@ TEST_F(ConformanceTest, RootsInAPatchySoil) {
                            MeetTheAirKernel, DrainKernel, RenewKernel, PatchSoilKernel>()));
 }
 
+TEST_F(ConformanceTest, RootsInASoilThatWraps) {
+  Compare(kGrownTolerance, [] {
+    const World world = Field(
+        "bean", 1, R"(, "soil": {"size": [0.33, 0.21, 0.5], "cell_size_m": 0.05, "wraps": true})");
+    return After(
+        Stepped(world, 12),
+        R"({"irrigate": {"millimetres": 30, "region": {"center": [0.15, 0.1, 0], "radius_m": 0.06}}})",
+        8);
+  });
+  EXPECT_TRUE((device->Ran<SeamFlowKernel, ClearSeamKernel>()));
+}
+
 TEST_F(ConformanceTest, TreesInEachOthersShade) {
   Compare(kGrownTolerance, [] { return Stepped(Field("oak", 3), 5 * 365); });
   EXPECT_TRUE(device->Ran<SpreadShadowKernel>());

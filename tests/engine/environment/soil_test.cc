@@ -127,6 +127,82 @@ TEST(SoilFlowTest, AnyPatchworkConservesAndStaysInBounds) {
   }
 }
 
+// Random water and nutrients, moved round by some cells, after they have flowed for a while.
+struct WrappedFlow {
+  WrappedFlow(const SoilGrid& grid, int shift_x, int shift_y)
+      : water(grid.size()), nutrients(grid.size()) {
+    for (int i = 0; i < grid.cells_x * grid.cells_y * grid.cells_z; ++i) {
+      const size_t cell =
+          grid.Index((i + shift_x) % grid.cells_x, (i / grid.cells_x + shift_y) % grid.cells_y,
+                     i / grid.cells_x / grid.cells_y);
+      cells.push_back(cell);
+      water_before += water[cell] = grid.capacity[cell] * Random(i).Uniform();
+      nutrients_before += nutrients[cell] = Random(i).For(1).Uniform();
+    }
+    Flow(grid, 30 * grid.stable_hours, water, nutrients);
+  }
+
+  std::vector<float> water, nutrients;
+  std::vector<size_t> cells;  // In the order in which they were filled.
+  double water_before = 0, nutrients_before = 0;
+};
+
+TEST(SoilFlowTest, ASoilThatWrapsConservesAndHasNoSeam) {
+  for (const char* size : {"0.73, 0.46", "0.2, 0.33", "0.04, 0.5"}) {
+    const SoilGrid grid =
+        GridOf(absl::StrCat(R"({"wraps": true, "cell_size_m": 0.1, "size": [)", size, ", 0.5]}"));
+    const WrappedFlow plain(grid, 0, 0);
+    const WrappedFlow moved(grid, 3, 2);
+    double water = 0;
+    double nutrients = 0;
+    for (size_t i = 0; i < plain.cells.size(); ++i) {
+      ASSERT_EQ(plain.water[plain.cells[i]], moved.water[moved.cells[i]]);
+      ASSERT_EQ(plain.nutrients[plain.cells[i]], moved.nutrients[moved.cells[i]]);
+      water += plain.water[plain.cells[i]];
+      nutrients += plain.nutrients[plain.cells[i]];
+    }
+    EXPECT_NEAR(water / plain.water_before, 1, 1e-6);
+    EXPECT_NEAR(nutrients / plain.nutrients_before, 1, 1e-6);
+    EXPECT_NEAR(std::accumulate(plain.water.begin(), plain.water.end(), 0.0), water, 1e-9);
+  }
+}
+
+TEST(SoilFlowTest, WavesInOblongCellsDecayAtTheTrueRate) {
+  // The cells are 0.104 m by 0.096 m.
+  const SoilGrid grid = GridOf(R"({"wraps": true, "cell_size_m": 0.1, "size": [1.04, 0.96, 0.1],
+      "properties": {"permeability": 0.1, "suction_m": 0.1}})");
+  for (const Vec3 wave : {UnitX() * (2 * kPi / 1.04F), UnitY() * (2 * kPi / 0.96F)}) {
+    std::vector<float> water(grid.size());
+    std::vector<float> nutrients(grid.size());
+    grid.ForEachCell([&](size_t i, Vec3 at) { water[i] = 0.08 + 0.05 * std::sin(Dot(wave, at)); });
+    Flow(grid, 2, water, nutrients, /*refinement=*/8);
+    // Ten cells to a wave slow it by this factor.
+    const double coarse = std::pow(std::sin(kPi / 10) / (kPi / 10), 2);
+    const double left = 0.05 * std::exp(-0.01 * Dot(wave, wave) * coarse * 2);
+    grid.ForEachCell([&](size_t i, Vec3 at) {
+      ASSERT_NEAR(water[i], 0.08 + left * std::sin(Dot(wave, at)), 1e-4);
+    });
+  }
+}
+
+TEST(SoilTest, RootsAndRegionsReachAcrossTheSeam) {
+  v1::Soil settings;
+  ASSERT_EQ(ParseJson(R"({"wraps": true, "cell_size_m": 0.1, "size": [0.73, 0.46, 0.5],
+      "tick_hours": 24, "pace": 1,
+      "regions": [{"region": {"center": [1.04, 0.46, -0.25], "radius_m": 0.01}, "nutrients": 5}]})",
+                      settings),
+            absl::OkStatus());
+  FillPresets(settings);
+  const Soil soil = Soil::Create(settings, {}, Random(1), {}).value();
+  const SoilGrid& grid = soil.grid();
+  EXPECT_EQ(soil.Nutrients(grid.CellAt({0.31F, 0, -0.25F}).value()), 5);
+  const Vec3 point = {-0.31F, 0, -0.25F};
+  const size_t cell = grid.CellAt(point).value();
+  EXPECT_EQ(grid.CellAt(point + Vec3{-3 * 0.73F, 7 * 0.46F, 0}), cell);
+  EXPECT_THAT(soil.SampleAt(cell, point).nutrient_gradient,
+              IsNear(Vec3{-4 / (2 * 0.73F / 7), 0, 0}, 1e-3));
+}
+
 v1::SoilBlock ReadAll(const World& world, const std::string& json = "{}") {
   v1::SoilQuery query;
   EXPECT_EQ(ParseJson(json, query), absl::OkStatus());
@@ -178,6 +254,43 @@ TEST(SoilTest, MillimetresAreLitresOnASquareMetre) {
           world,
           R"({"irrigate": {"millimetres": 1, "region": {"center": [9, 0, 0], "radius_m": 1}}})"),
       HasSubstr("holds no soil"));
+}
+
+std::string FieldScene(const std::string& soil, const std::string& field = "") {
+  return absl::StrCat(R"({"plantings": [{"species": "bean", "field": {)", field,
+                      R"(}}], "weather": {"rain_mm_per_day": 4}, "soil": {)", soil, "}}");
+}
+
+TEST(SoilTest, UnderAFieldItIsThePlotExactly) {
+  for (const char* field :
+       {R"("density_per_m2": 1500)", R"("density_per_m2": 27, "row_spacing_m": 0.43)"}) {
+    const World sown = FromScene(FieldScene("", field));
+    EXPECT_THAT(sown.warnings(), ::testing::IsEmpty());
+    const World world = Stepped(World::Load(Stepped(sown, 10).Save()).value(), 5);
+    const v1::SoilBlock block = ReadAll(world);
+    const double area = world.plot()->area();
+    EXPECT_NEAR(block.cells_x() * block.cells_y() * std::pow(block.cell_size_m(), 2) / area, 1,
+                1e-5);
+    const v1::SoilBalance& b = block.balance();
+    EXPECT_NEAR(b.water_added() / area, 15 * 4, 1e-3);
+    EXPECT_GT(b.taken_up(), 0);
+    EXPECT_NEAR((b.water_at_start() + b.water_added() - b.runoff() - b.evaporated() - b.drained() -
+                 b.taken_up()) /
+                    b.water(),
+                1, 1e-5);
+  }
+}
+
+TEST(SoilTest, UnderAFieldOnlyItsDepthCanBeChosen) {
+  const World world = FromScene(FieldScene(R"("size": [9, 9, 2], "center": [7, 7, 0])"));
+  EXPECT_THAT(world.warnings(),
+              ::testing::ElementsAre(HasSubstr("soil.size"), HasSubstr("soil.center")));
+  const v1::SoilBlock block = ReadAll(world);
+  EXPECT_NEAR(block.corner().z(), -2, block.cell_size_m());
+  EXPECT_NEAR(block.corner().x(), world.plot()->center.x - world.plot()->size_x / 2, 1e-4);
+  EXPECT_THAT(FromScene(FieldScene(R"("size": [0, 0, 2])")).warnings(), ::testing::IsEmpty());
+  EXPECT_THAT(SceneError(FieldScene(R"("slope_x": 0.1)")), HasSubstr("slope_x"));
+  EXPECT_THAT(SceneError(FieldScene(R"("drains_sideways": true)")), HasSubstr("no sides"));
 }
 
 TEST(SoilTest, WaterSinksFurtherInCoarserSoil) {
