@@ -8,6 +8,7 @@
 
 #include "engine/geometry/tubes.h"
 #include "engine/organs/wilted.h"
+#include "engine/organs/withered.h"
 #include "proto/schema/status_macros.h"
 
 namespace sapwood {
@@ -133,9 +134,10 @@ class Shade {
 
 // A card for each clump. Together they have the organs' area and face the same ways, so the crown
 // is as dense from every side.
-Batch Cards(const Organs& organs, Batch batch, const Library::Organ& fresh, size_t count,
+Batch Cards(const PlantView& plant, Batch batch, Library::Organ& fresh, size_t count,
             Library& library) {
-  const Library::Organ& organ = batch.material == fresh.material ? fresh : *fresh.wilted;
+  const Organs& organs = plant.graph->organs;
+  const Library::Organ& organ = library.StateOf(fresh, plant, batch.placements[0].row);
   const int stage = CommonestStage(organs, batch, *fresh.form);
   const Shade shade(organ.form->Build(Random(), stage), organ.form->translucency() == 0);
   const float area = kOverlapMakeUp * shade.area() * SquaredLengths(batch) / count;
@@ -179,9 +181,8 @@ absl::StatusOr<std::vector<Batch>> AllCards(const PlantView& plant, int64_t budg
     claims = std::max(claims - claim(batch), 1e-9);
     if (count == 0) continue;
     left -= count;
-    const auto* organ =
-        (*prototypes)[organs.prototype[batch.placements[0].row] % prototypes->size()];
-    cards.push_back(Cards(organs, std::move(batch), *organ, count, library));
+    auto* organ = (*prototypes)[organs.prototype[batch.placements[0].row] % prototypes->size()];
+    cards.push_back(Cards(plant, std::move(batch), *organ, count, library));
   }
   return cards;
 }
@@ -191,7 +192,7 @@ absl::StatusOr<std::vector<Batch>> AllCards(const PlantView& plant, int64_t budg
 absl::StatusOr<std::vector<Batch>> FitBudget(const PlantView& plant, Detail finest, int64_t budget,
                                              Library& library) {
   const Model& model = library.model();
-  ASSIGN_OR_RETURN(const auto* stems, library.Stems(*plant.species));
+  ASSIGN_OR_RETURN(const auto* stems, library.Stems(*plant.species, WitherLevel(plant)));
   for (int level = static_cast<int>(finest); level >= 0; --level) {
     const auto detail = static_cast<Detail>(level);
     ASSIGN_OR_RETURN(std::vector<Batch> organs, PlaceOrgans(plant, detail, library));

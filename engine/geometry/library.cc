@@ -50,8 +50,22 @@ absl::Status Library::CheckRoom() const {
                    " different organs and stem styles; take fewer plants at a time"));
 }
 
-absl::StatusOr<const std::vector<Library::Stem>*> Library::Stems(const v1::Species& species) {
-  std::vector<Stem>& stems = stems_[&species];
+uint32_t Library::WitheredMaterial(uint32_t fresh, int level) {
+  if (level == 0) return fresh;
+  const auto [entry, added] = withered_materials_.try_emplace({fresh, level});
+  if (!added) return entry->second;
+  Material material = model_.materials[fresh];
+  material.name += "_withered";
+  material.roughness = WitheredRoughness(material.roughness, level);
+  material.paint = [paint = material.paint, level](Tile tile) {
+    return Withered(paint(tile), level);
+  };
+  return entry->second = Add(std::move(material));
+}
+
+absl::StatusOr<const std::vector<Library::Stem>*> Library::Stems(const v1::Species& species,
+                                                                 int wither_level) {
+  std::vector<Stem>& stems = stems_[{&species, wither_level}];
   if (!stems.empty()) return &stems;
   for (const v1::StemStyle* style : OrPlain(species.stem_styles())) {
     const auto [entry, added] = stem_materials_.try_emplace(style->SerializeAsString());
@@ -62,7 +76,7 @@ absl::StatusOr<const std::vector<Library::Stem>*> Library::Stems(const v1::Speci
                            .stem = true,
                            .paint = [own = *style](Tile tile) { return PaintBark(own, tile); }});
     }
-    stems.push_back({style, entry->second});
+    stems.push_back({style, WitheredMaterial(entry->second, wither_level)});
   }
   return &stems;
 }
@@ -98,6 +112,23 @@ Library::Organ& Library::WiltedOf(Organ& organ) {
   organ.wilted = std::make_unique<Organ>(
       Organ{form, material, variants, std::vector<int32_t>(variants * kStages, -1)});
   return *organ.wilted;
+}
+
+Library::Organ& Library::WitheredOf(Organ& organ, int level) {
+  if (level == 0) return organ;
+  std::unique_ptr<Organ>& dry = organ.withered[level - 1];
+  if (dry) return *dry;
+  dry = std::make_unique<Organ>(Organ{MakeWithered(organ.form, level),
+                                      WitheredMaterial(organ.material, level), organ.variants,
+                                      std::vector<int32_t>(organ.shapes.size(), -1)});
+  model_.materials[dry->material].translucency = dry->form->translucency();
+  model_.materials[dry->material].underside = dry->form->underside();
+  return *dry;
+}
+
+Library::Organ& Library::StateOf(Organ& fresh, const PlantView& plant, size_t row) {
+  const bool wilted = LookOf(*fresh.form, fresh.variants, plant.graph->organs, row).wilted;
+  return WitheredOf(wilted ? WiltedOf(fresh) : fresh, WitherLevel(plant, row));
 }
 
 uint32_t Library::ShapeOf(Organ& organ, uint32_t variant, int stage) {
@@ -150,7 +181,8 @@ absl::StatusOr<std::vector<Batch>> PlaceOrgans(const PlantView& plant, Detail de
   for (int32_t row = 0; row < std::ssize(organs.id); ++row) {
     Library::Organ& fresh = *(*prototypes)[organs.prototype[row] % prototypes->size()];
     const OrganLook look = LookOf(*fresh.form, fresh.variants, organs, row);
-    Library::Organ& organ = look.wilted ? library.WiltedOf(fresh) : fresh;
+    Library::Organ& organ =
+        library.WitheredOf(look.wilted ? library.WiltedOf(fresh) : fresh, WitherLevel(plant, row));
     BatchFor(batches, organ.material, organs.kind[row])
         .placements.push_back({organs.position[row], Normalized(organs.orientation[row]),
                                organs.scale[row], library.ShapeOf(organ, look.variant, look.stage),

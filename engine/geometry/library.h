@@ -1,6 +1,7 @@
 // The materials and shapes of a model, each made when it is first asked for.
 #pragma once
 
+#include <array>
 #include <map>
 #include <memory>
 #include <string>
@@ -10,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "engine/geometry/model.h"
 #include "engine/organs/organ_form.h"
+#include "engine/organs/withered.h"
 
 namespace sapwood {
 
@@ -30,7 +32,8 @@ class Library {
     uint32_t material = 0;
     uint32_t variants = 1;
     std::vector<int32_t> shapes;    // By variant and stage; -1 until made.
-    std::unique_ptr<Organ> wilted;  // Null until asked for.
+    std::unique_ptr<Organ> wilted;  // Null until asked for, as are the next.
+    std::array<std::unique_ptr<Organ>, kFullyWithered> withered;  // By level, from 1.
   };
 
   explicit Library(Model& model) : model_(model) {}
@@ -38,10 +41,13 @@ class Library {
   Model& model() { return model_; }
 
   // By index into the species' list, or a plain one if that list is empty. Never null or empty.
-  absl::StatusOr<const std::vector<Stem>*> Stems(const v1::Species& species);
+  absl::StatusOr<const std::vector<Stem>*> Stems(const v1::Species& species, int wither_level);
   absl::StatusOr<const std::vector<Organ*>*> Organs(const v1::Species& species, Detail detail);
 
   Organ& WiltedOf(Organ& organ);
+  Organ& WitheredOf(Organ& organ, int level);
+  // `fresh`, as wilted and as withered as this organ of a plant is.
+  Organ& StateOf(Organ& fresh, const PlantView& plant, size_t row);
   uint32_t ShapeOf(Organ& organ, uint32_t variant, int stage);
 
   // A unit square in the xy plane that shows `count` of the organ, each `length` long.
@@ -52,11 +58,13 @@ class Library {
  private:
   uint32_t Add(Material material);
   absl::Status CheckRoom() const;
+  uint32_t WitheredMaterial(uint32_t fresh, int level);
 
   Model& model_;
-  std::map<const v1::Species*, std::vector<Stem>> stems_;
+  std::map<std::pair<const v1::Species*, int>, std::vector<Stem>> stems_;
   std::map<std::pair<const v1::Species*, Detail>, std::vector<Organ*>> organs_;
   std::map<std::string, uint32_t> stem_materials_;
+  std::map<std::pair<uint32_t, int>, uint32_t> withered_materials_;
   std::map<std::pair<std::string, Detail>, Organ> forms_;
   std::map<std::tuple<uint32_t, int, int, float>, uint32_t> cards_;
   std::map<std::string, uint32_t> plain_materials_;

@@ -7,6 +7,7 @@
 #include "engine/geometry/budget.h"
 #include "engine/geometry/library.h"
 #include "engine/geometry/tubes.h"
+#include "engine/organs/withered.h"
 #include "proto/schema/status_macros.h"
 #include "sapwood/v1/species.pb.h"
 
@@ -42,7 +43,7 @@ absl::Status AddTubes(const SceneView& view, Detail detail, Library& library,
                       const IsCancelled& is_cancelled) {
   std::vector<const std::vector<Library::Stem>*> stems;
   for (const PlantView& plant : view.plants) {
-    ASSIGN_OR_RETURN(stems.emplace_back(), library.Stems(*plant.species));
+    ASSIGN_OR_RETURN(stems.emplace_back(), library.Stems(*plant.species, WitherLevel(plant)));
   }
   ParallelFor(view.plants.size(), [&](size_t i) {
     if (is_cancelled && is_cancelled()) return;
@@ -95,7 +96,7 @@ Tile TileFor(Detail detail) {
 
 absl::StatusOr<Model> BuildModel(const SceneView& view, const ModelOptions& options,
                                  const IsCancelled& is_cancelled) {
-  Model model;
+  Model model{.plot = view.plot};
   Library library(model);
   for (const PlantView& plant : view.plants) {
     RETURN_IF_ERROR(CheckCancelled(is_cancelled));

@@ -64,6 +64,7 @@ struct Model {
   std::vector<Material> materials;
   std::vector<Shape> shapes;
   std::vector<Group> groups;
+  std::optional<Plot> plot;  // Of a field, whose plants and trellises repeat by its size.
 
   int64_t TriangleCount(const Batch& batch) const;
   int64_t TriangleCount() const;

@@ -100,7 +100,8 @@ absl::Status Api::Watch(const Call& call, const v1::WatchRequest& request,
         absl::StrCat(options_.max_watchers, " clients are watching, which is the most allowed"));
   }
   ASSIGN_OR_RETURN(const std::shared_ptr<Session> session, OpenSession(request.session_id()));
-  Watcher watcher(request, *session, feeds_.For(request.session_id()), looks_, send);
+  Watcher watcher(request, *session, feeds_.For(request.session_id(), request.light()), looks_,
+                  send);
   while (!draining_) {
     RETURN_IF_ERROR(CheckCancelled(call.is_cancelled));
     ASSIGN_OR_RETURN(const bool changed, session->AwaitNewer(watcher.sequence(), kPollPeriod));

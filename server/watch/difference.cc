@@ -69,6 +69,8 @@ void WritePlants(const SceneTable& from, const SceneTable& to, FrameWriter& writ
               &v1::Frame::mutable_removed_segments, writer);
     WriteRows(before.organs, after.organs, &v1::Frame::mutable_organs,
               &v1::Frame::mutable_removed_organs, writer);
+    WriteRows(before.lit_organs, after.lit_organs, &v1::Frame::mutable_organs,
+              &v1::Frame::mutable_removed_organs, writer);
   });
 }
 
@@ -94,7 +96,7 @@ std::vector<v1::Frame> Difference(const SceneTable* from, const SceneTable& to) 
   last.set_obstacles_changed(obstacles_changed);
   last.set_resume_token(to.token);
   last.set_segment_row_bytes(sizeof(SegmentRow));
-  last.set_organ_row_bytes(sizeof(OrganRow));
+  last.set_organ_row_bytes(to.with_light ? sizeof(LitOrganRow) : sizeof(OrganRow));
   return messages;
 }
 

@@ -40,8 +40,8 @@ std::shared_ptr<const SceneTable> Feed::Recall(const Session& session, const std
 std::shared_ptr<const Snapshot> Feed::CatchUp(const Session& session) {
   std::shared_ptr<const Snapshot> snapshot = session.snapshot();
   if (snapshot == snapshot_.lock()) return snapshot;
-  recent_.push_back(
-      SceneTable::Of(snapshot->world, recent_.empty() ? nullptr : recent_.back().get()));
+  recent_.push_back(SceneTable::Of(snapshot->world, with_light_,
+                                   recent_.empty() ? nullptr : recent_.back().get()));
   recent_bytes_ += recent_.back()->row_bytes;
   snapshot_ = snapshot;
   frames_.clear();
@@ -58,10 +58,11 @@ void Feeds::DropIdle() {
   recent_.clear();
 }
 
-std::shared_ptr<Feed> Feeds::For(const std::string& session_id) {
+std::shared_ptr<Feed> Feeds::For(const std::string& session_id, bool with_light) {
   const std::lock_guard lock(mutex_);
-  std::shared_ptr<Feed> feed = feeds_[session_id].lock();
-  if (!feed) feeds_[session_id] = feed = std::make_shared<Feed>();
+  std::weak_ptr<Feed>& known = feeds_[{session_id, with_light}];
+  std::shared_ptr<Feed> feed = known.lock();
+  if (!feed) known = feed = std::make_shared<Feed>(with_light);
   std::erase(recent_, feed);
   recent_.push_back(feed);
   if (recent_.size() > kMostIdleFeeds) recent_.pop_front();

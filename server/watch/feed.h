@@ -26,6 +26,8 @@ class Feed {
     std::shared_ptr<const std::vector<v1::Frame>> messages;  // Of one frame, without new looks.
   };
 
+  explicit Feed(bool with_light) : with_light_(with_light) {}
+
   // The frame from `held` to the session's newest state; a keyframe if `held` is null.
   Update Advance(const Session& session, const SceneTable* held);
 
@@ -35,6 +37,7 @@ class Feed {
  private:
   std::shared_ptr<const Snapshot> CatchUp(const Session& session);  // Needs mutex_.
 
+  const bool with_light_;
   std::mutex mutex_;                                      // Guards all that follows.
   std::weak_ptr<const Snapshot> snapshot_;                // That of the newest table.
   std::deque<std::shared_ptr<const SceneTable>> recent_;  // Newest last.
@@ -46,13 +49,14 @@ class Feed {
 // The feeds of the sessions that are watched, and of the last few that were. Thread-safe.
 class Feeds {
  public:
-  std::shared_ptr<Feed> For(const std::string& session_id);
+  // Watchers that ask for light have a feed of their own, so the others never wait for it.
+  std::shared_ptr<Feed> For(const std::string& session_id, bool with_light);
   // Frees the feeds that nobody watches.
   void DropIdle();
 
  private:
   std::mutex mutex_;  // Guards all that follows.
-  std::map<std::string, std::weak_ptr<Feed>> feeds_;
+  std::map<std::pair<std::string, bool>, std::weak_ptr<Feed>> feeds_;
   std::deque<std::shared_ptr<Feed>> recent_;  // Kept for watchers who reconnect.
 };
 

@@ -7,6 +7,7 @@
 #include "engine/geometry/library.h"
 #include "engine/organs/bark.h"
 #include "engine/organs/wilted.h"
+#include "engine/organs/withered.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/validate.h"
 #include "sapwood/v1/species.pb.h"
@@ -19,6 +20,17 @@ constexpr size_t kCacheBytes = 64 << 20;
 constexpr size_t kMessageBytes = 1 << 20;
 // Of all the variants and stages of one look. A more lavish organ is sent in less detail.
 constexpr size_t kMostTriangles = 400'000;
+
+// A look is wilted or not, at each level of withering. State 0 is the fresh one.
+constexpr int kStates = 2 * (kFullyWithered + 1);
+
+LookSource InState(const LookSource& fresh, int state) {
+  const bool wilted = state % 2 == 1;
+  const int level = state / 2;
+  const std::string withered = level > 0 ? absl::StrCat("withered", level) : "";
+  return {fresh.description, Sha256(absl::StrCat(fresh.digest, wilted ? "wilted" : "", withered)),
+          wilted, level};
+}
 
 // One description for each entry of a species' list, or a plain one if the list is empty.
 template <typename Entry>
@@ -68,8 +80,8 @@ std::vector<v1::OrganMesh> VariantMeshes(const OrganForm& form, uint32_t variant
 absl::StatusOr<uint32_t> AddMeshes(const LookSource& source, Detail detail, Library& library,
                                    std::vector<v1::Frame>& messages) {
   ASSIGN_OR_RETURN(const auto* organs, library.Organs(*source.description, detail));
-  const Library::Organ& organ =
-      source.wilted ? library.WiltedOf(*organs->front()) : *organs->front();
+  const Library::Organ& organ = library.WitheredOf(
+      source.wilted ? library.WiltedOf(*organs->front()) : *organs->front(), source.wither_level);
   const size_t triangles = organ.form->Build(Random(0), kStages - 1).triangle_count();
   if (triangles * organ.variants * kStages > kMostTriangles && detail != Detail::kLeast) {
     return AddMeshes(source, static_cast<Detail>(static_cast<int>(detail) - 1), library, messages);
@@ -95,7 +107,8 @@ absl::StatusOr<std::vector<v1::Frame>> BuildLook(const LookSource& source, Detai
   Library library(model);
   uint32_t index = 0;
   if (is_stem) {
-    RETURN_IF_ERROR(library.Stems(description).status());
+    ASSIGN_OR_RETURN(const auto* stems, library.Stems(description, source.wither_level));
+    index = stems->front().material;
   } else {
     ASSIGN_OR_RETURN(index, AddMeshes(source, detail, library, messages));
   }
@@ -131,8 +144,9 @@ SpeciesLooks::SpeciesLooks(std::shared_ptr<const v1::Species> species)
   AddLooks(species_->stem_styles(), &v1::Species::add_stem_styles, looks_);
   stem_count_ = looks_.size();
   AddLooks(species_->organs(), &v1::Species::add_organs, looks_);
-  for (const LookSource& fresh : std::span(looks_).subspan(stem_count_))
-    wilted_.push_back({fresh.description, Sha256(fresh.digest + "wilted"), true});
+  for (const LookSource& fresh : looks_) {
+    for (int state = 1; state < kStates; ++state) ailing_.push_back(InState(fresh, state));
+  }
   Model model;
   Library library(model);
   // Stages do not depend on detail. A species with a broken organ never reaches a world.
@@ -141,15 +155,20 @@ SpeciesLooks::SpeciesLooks(std::shared_ptr<const v1::Species> species)
   }
 }
 
+uint32_t SpeciesLooks::IdOf(size_t index, bool wilted, int wither_level) const {
+  const int state = 2 * wither_level + (wilted ? 1 : 0);
+  return (state == 0 ? looks_[index] : ailing_[index * (kStates - 1) + state - 1]).id();
+}
+
 RowHead SpeciesLooks::SegmentHead(const PlantView& plant, size_t row) const {
   const Nodes& nodes = plant.graph->nodes;
-  const LookSource& look = looks_[nodes.style[row] % stem_count_];
-  const int stage = BarkStage(look.description->stem_styles(0),
+  const size_t index = nodes.style[row] % stem_count_;
+  const int stage = BarkStage(looks_[index].description->stem_styles(0),
                               plant.age_days - nodes.birth_day[row], nodes.radius[row]);
   return {plant.id,
           nodes.id[row],
           nodes.parent[row] == kNoRow ? kNoParent : nodes.id[nodes.parent[row]],
-          look.id(),
+          IdOf(index, /*wilted=*/false, WitherLevel(plant)),
           nodes.kind[row],
           static_cast<uint8_t>(stage),
           PackShare(nodes.stress[row]),
@@ -164,7 +183,7 @@ RowHead SpeciesLooks::OrganHead(const PlantView& plant, size_t row) const {
   return {plant.id,
           organs.id[row],
           plant.graph->nodes.id[organs.node[row]],
-          (look.wilted ? wilted_[index] : looks_[stem_count_ + index]).id(),
+          IdOf(stem_count_ + index, look.wilted, WitherLevel(plant, row)),
           organs.kind[row],
           static_cast<uint8_t>(look.stage),
           static_cast<uint8_t>(look.variant),

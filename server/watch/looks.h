@@ -27,6 +27,7 @@ struct LookSource {
   std::shared_ptr<const v1::Species> description;
   std::string digest;
   bool wilted = false;
+  int wither_level = 0;
 };
 
 // The looks of one species, and which of them each part has.
@@ -35,9 +36,10 @@ class SpeciesLooks {
   explicit SpeciesLooks(std::shared_ptr<const v1::Species> species);
 
   const v1::Species* species() const { return species_.get(); }
+  // The fresh ones, which are always sent.
   const std::vector<LookSource>& all() const { return looks_; }
-  // One for each organ. They are sent only while a row has them.
-  const std::vector<LookSource>& wilted() const { return wilted_; }
+  // The wilted and the withered, which are sent only while a row has them.
+  const std::vector<LookSource>& ailing() const { return ailing_; }
 
   RowHead SegmentHead(const PlantView& plant, size_t row) const;
   RowHead OrganHead(const PlantView& plant, size_t row) const;
@@ -48,9 +50,12 @@ class SpeciesLooks {
     uint32_t variants = 1;
   };
 
+  // `index` is into `looks_`.
+  uint32_t IdOf(size_t index, bool wilted, int wither_level) const;
+
   const std::shared_ptr<const v1::Species> species_;
-  std::vector<LookSource> looks_;  // Stem styles, then organs.
-  std::vector<LookSource> wilted_;
+  std::vector<LookSource> looks_;   // Stem styles, then organs.
+  std::vector<LookSource> ailing_;  // For each of those, every other state.
   size_t stem_count_ = 0;
   std::vector<Organ> organs_;
 };

@@ -46,7 +46,12 @@ struct OrganRow {
   float maturity = 0;
 };
 
-static_assert(sizeof(SegmentRow) == 68 && sizeof(OrganRow) == 48);
+// For a watcher that asks for light.
+struct LitOrganRow : OrganRow {
+  float light_mj_per_m2 = 0;
+};
+
+static_assert(sizeof(SegmentRow) == 68 && sizeof(OrganRow) == 48 && sizeof(LitOrganRow) == 52);
 static_assert(std::endian::native == std::endian::little);
 
 }  // namespace sapwood

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <span>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/escaping.h"
 #include "engine/core/executor.h"
 #include "server/store/digest.h"
@@ -59,17 +60,37 @@ std::vector<OrganRow> OrganRows(const PlantView& plant, const SpeciesLooks& look
   return rows;
 }
 
+std::vector<LookSource> AilingLooks(const PlantTable& table) {
+  absl::flat_hash_set<uint32_t> ids;
+  const auto note = [&ids](const auto& rows) {
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (i == 0 || rows[i].head.look != rows[i - 1].head.look) ids.insert(rows[i].head.look);
+    }
+  };
+  note(table.segments);
+  note(table.organs);
+  std::vector<LookSource> looks;
+  std::ranges::copy_if(table.looks->ailing(), std::back_inserter(looks),
+                       [&ids](const LookSource& look) { return ids.contains(look.id()); });
+  return looks;
+}
+
+// `light` is null, or has an entry for each organ.
 std::shared_ptr<const PlantTable> TabulatePlant(const std::shared_ptr<const Plant>& source,
                                                 const PlantView& plant,
-                                                const std::shared_ptr<const SpeciesLooks>& looks) {
+                                                const std::shared_ptr<const SpeciesLooks>& looks,
+                                                const std::vector<float>* light) {
   auto table = std::make_shared<PlantTable>(
       PlantTable{plant.id, source, looks, SegmentRows(plant, *looks), OrganRows(plant, *looks)});
-  table->digest = Sha256(BytesOf(table->segments)) + Sha256(BytesOf(table->organs));
-  for (const LookSource& look : looks->wilted()) {
-    if (std::ranges::any_of(table->organs,
-                            [id = look.id()](const OrganRow& row) { return row.head.look == id; }))
-      table->wilted_looks.push_back(look);
+  table->ailing_looks = AilingLooks(*table);
+  if (light != nullptr) {
+    for (const OrganRow& row : std::exchange(table->organs, {})) {
+      const bool leaf = row.head.kind == PartKind::kLeaf;
+      table->lit_organs.push_back({row, leaf ? (*light)[table->lit_organs.size()] : 0});
+    }
   }
+  table->digest = Sha256(BytesOf(table->segments)) +
+                  Sha256(light != nullptr ? BytesOf(table->lit_organs) : BytesOf(table->organs));
   return table;
 }
 
@@ -122,20 +143,26 @@ LooksBySpecies FindLooks(const SceneView& view, const SceneTable& previous) {
 
 }  // namespace
 
-std::shared_ptr<const SceneTable> SceneTable::Of(const World& world, const SceneTable* previous) {
+std::shared_ptr<const SceneTable> SceneTable::Of(const World& world, bool with_light,
+                                                 const SceneTable* previous) {
   static const SceneTable nothing;
   const SceneTable& old = previous != nullptr ? *previous : nothing;
   SceneView view = world.View();
   std::ranges::copy(world.Marks(), std::back_inserter(view.obstacles));
   const LooksBySpecies looks = FindLooks(view, old);
   auto table = std::make_shared<SceneTable>();
+  table->with_light = with_light;
+  const SceneLight* light = with_light ? &world.Light() : nullptr;
   table->plants.resize(view.plants.size());
   ParallelFor(view.plants.size(), [&](size_t i) {
     const PlantView& plant = view.plants[i];
     const auto same = std::ranges::lower_bound(old.plants, plant.id, {}, &PlantTable::id);
-    table->plants[i] = same != old.plants.end() && (*same)->source.lock() == world.plants()[i]
-                           ? *same
-                           : TabulatePlant(world.plants()[i], plant, looks.at(plant.species.get()));
+    // A plant that has not changed may yet get other light.
+    table->plants[i] =
+        !with_light && same != old.plants.end() && (*same)->source.lock() == world.plants()[i]
+            ? *same
+            : TabulatePlant(world.plants()[i], plant, looks.at(plant.species.get()),
+                            with_light ? &light->organs[i] : nullptr);
   });
   table->obstacles =
       old.obstacles && std::ranges::equal(old.obstacles->sources, view.obstacles, SameObstacle)
@@ -145,8 +172,9 @@ std::shared_ptr<const SceneTable> SceneTable::Of(const World& world, const Scene
   std::string digests = table->obstacles->digest;
   for (const auto& plant : table->plants) {
     digests += plant->digest;
-    for (const LookSource& look : plant->wilted_looks) table->looks.emplace(look.id(), look);
-    table->row_bytes += BytesOf(plant->segments).size() + BytesOf(plant->organs).size();
+    for (const LookSource& look : plant->ailing_looks) table->looks.emplace(look.id(), look);
+    table->row_bytes += BytesOf(plant->segments).size() + BytesOf(plant->organs).size() +
+                        BytesOf(plant->lit_organs).size();
   }
   for (const auto& entry : looks) {
     for (const LookSource& look : entry.second->all()) table->looks.emplace(look.id(), look);

@@ -19,8 +19,9 @@ struct PlantTable {
   std::shared_ptr<const SpeciesLooks> looks;
   std::vector<SegmentRow> segments;  // In order of id, as are the organs.
   std::vector<OrganRow> organs;
+  std::vector<LitOrganRow> lit_organs;  // In place of `organs`, in a table with light.
   std::string digest;
-  std::vector<LookSource> wilted_looks;  // Those that its organs have.
+  std::vector<LookSource> ailing_looks;  // Those that its rows have.
 };
 
 struct ObstacleTable {
@@ -30,14 +31,17 @@ struct ObstacleTable {
 };
 
 struct SceneTable {
-  // What has not changed since `previous`, which may be null, is shared with it.
-  static std::shared_ptr<const SceneTable> Of(const World& world, const SceneTable* previous);
+  // What has not changed since `previous`, which may be null, is shared with it. Both have light,
+  // which takes time to trace, or neither.
+  static std::shared_ptr<const SceneTable> Of(const World& world, bool with_light,
+                                              const SceneTable* previous);
 
   std::vector<std::shared_ptr<const PlantTable>> plants;  // In order of id.
   std::shared_ptr<const ObstacleTable> obstacles;
   std::map<uint32_t, LookSource> looks;  // By id.
   std::string token;                     // A hash of all the above.
   size_t row_bytes = 0;
+  bool with_light = false;
 };
 
 }  // namespace sapwood

@@ -74,8 +74,8 @@ class Watcher:
         return frames
 
 
-def keyframe(server: Server, session_id: str) -> tuple[Any, ...]:
-    fresh = Watcher(server, session_id)
+def keyframe(server: Server, session_id: str, **options: Any) -> tuple[Any, ...]:
+    fresh = Watcher(server, session_id, **options)
     assert fresh.apply_next().keyframe
     fresh.stream.cancel()
     return fresh.content()
@@ -138,6 +138,65 @@ def test_rows_agree_with_get_plant_and_each_has_a_look(server: Server) -> None:
         assert row[4] == part.kind and looks[row[3]][0].material.color_png.startswith(b"\x89PNG")
         assert math.dist(row[8:11], (part.base.x, part.base.y, part.base.z)) < 1e-6
         assert math.dist(tip, (part.tip.x, part.tip.y, part.tip.z)) < 1e-4
+
+
+def test_light_is_one_more_column_for_those_who_ask(server: Server) -> None:
+    plot = server.create(count=2, days=20)
+    plain, lit = Watcher(server, plot), Watcher(server, plot, light=True)
+    assert (plain.apply_next().organ_row_bytes, lit.apply_next().organ_row_bytes) == (48, 52)
+    assert {key: row[:48] for key, row in lit.organs.items()} == plain.organs
+
+    def light() -> dict[tuple[int, ...], float]:
+        return {key: struct.unpack_from("<f", row, 48)[0] for key, row in lit.organs.items()}
+
+    told = {
+        (reply.plant.id, part.id): part.light_mj_per_m2
+        for reply in server.stream("GetPlant", session_id=plot)
+        for part in reply.plant.parts
+    }
+    in_the_open = light()
+    assert in_the_open == pytest.approx({key: told[key] for key in lit.organs})
+
+    # A roof changes no plant, only its light.
+    lit.stream.cancel()
+    roof = {"center": {"z": 1}, "size": {"x": 6, "y": 6, "z": 0.1}}
+    server.edit(plot, {"add_obstacle": {"box": roof}})
+    lit.connect(server)
+    assert not lit.apply_next().keyframe
+    assert 0 < sum(light().values()) < sum(in_the_open.values()) / 2
+    assert lit.content() == keyframe(server, plot, light=True)
+
+    lit.token = plain.token
+    lit.connect(server)
+    assert lit.apply_next().keyframe
+
+
+def test_a_plant_that_withers_gets_new_looks(server: Server) -> None:
+    plant = server.create(species="maize", days=20)
+    watcher = Watcher(server, plant)
+    watcher.apply_next()
+
+    def stem_textures() -> set[bytes]:
+        looks = {SEGMENT.unpack(row)[3] for row in watcher.segments.values()}
+        return {watcher.looks[look][0].material.color_png for look in looks}
+
+    green = stem_textures()
+    server.step(plant, 230)
+    watcher.catch_up(server)
+    assert stem_textures().isdisjoint(green)
+    assert all(ORGAN.unpack(row)[3] in watcher.looks for row in watcher.organs.values())
+    assert watcher.content() == keyframe(server, plant)
+
+
+def test_frames_and_meshes_of_a_field_give_its_period(server: Server) -> None:
+    scene = {"plantings": [{"species": "bean", "field": {"density_per_m2": 25}}]}
+    field = server.call("CreateSession", scene=scene, days=10).session
+    assert field.plot.size_x_m * field.plot.size_y_m * 25 == pytest.approx(field.measures.plants)
+    assert Watcher(server, field.id, omit_looks=True).apply_next().session.plot == field.plot
+    first, *rest = server.stream("GetMesh", session_id=field.id)
+    assert first.session.plot == field.plot
+    plants = {part.plant_id for reply in rest for part in reply.chunk.parts}
+    assert len(plants) == field.measures.plants
 
 
 def test_a_reconnect_resumes_with_changes_only(start: Start) -> None:
