@@ -28,6 +28,13 @@ absl::Status TooLarge() {
       "compression, a lower level of detail or a triangle budget");
 }
 
+Json TileExtras(const Plot& plot) {
+  const Vec3 center = YUp(plot.center) + Vec3{};  // Without a negative zero.
+  return {{"center", Json::array({center.x, center.y, center.z})},
+          {"period_x", plot.size_x},
+          {"period_z", plot.size_y}};
+}
+
 class GlbWriter {
  public:
   GlbWriter(const Model& model, const GlbSettings& settings)
@@ -39,6 +46,7 @@ class GlbWriter {
     json_["asset"] = {{"version", "2.0"}, {"generator", "Sapwood"}};
     json_["scene"] = 0;
     json_["scenes"].push_back(Json::object());
+    if (model.plot) json_["scenes"][0]["extras"]["tile"] = TileExtras(*model.plot);
     ParallelFor(motions_.size(), [&](size_t i) { motions_[i] = {model.groups[i], settings}; });
     PlanMaterials();
     PlanGroups();

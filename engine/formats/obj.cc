@@ -10,6 +10,15 @@ namespace {
 // Directions and texture coordinates need few digits.
 float Rounded(float value, float steps) { return rintf(value * steps) / steps + 0.F; }
 
+std::string TileComment(const std::optional<Plot>& plot) {
+  std::string text;
+  if (!plot) return text;
+  const Vec3 center = YUp(plot->center) + Vec3{};  // Without a negative zero.
+  AppendText(text, "# tile center ", center.x, ' ', center.y, ' ', center.z, " period_x ",
+             plot->size_x, " period_z ", plot->size_y, '\n');
+  return text;
+}
+
 // `first_vertex` is the number, from 1, that the mesh's first vertex has in the file.
 void AppendMesh(const Mesh& mesh, uint64_t first_vertex, std::string& text) {
   for (const Vec3 position : mesh.positions) {
@@ -91,8 +100,9 @@ absl::Status WriteObj(const Model& model, const std::string& stem, FileSink& sin
                       const IsCancelled& is_cancelled) {
   const std::vector<std::string> materials = MaterialNames(model);
   RETURN_IF_ERROR(sink.Open(stem + ".obj"));
-  RETURN_IF_ERROR(sink.Write(absl::StrCat(
-      "# Sapwood. Metres, y up. Groups are named KIND_PLANT_PART.\nmtllib ", stem, ".mtl\n")));
+  RETURN_IF_ERROR(
+      sink.Write(absl::StrCat("# Sapwood. Metres, y up. Groups are named KIND_PLANT_PART.\n",
+                              TileComment(model.plot), "mtllib ", stem, ".mtl\n")));
   RETURN_IF_ERROR(WriteGeometry(model, materials, sink, is_cancelled));
   return WriteMaterials(model, materials, stem, sink, is_cancelled);
 }

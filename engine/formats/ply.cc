@@ -6,16 +6,24 @@
 namespace sapwood {
 namespace {
 
-std::string Header(uint64_t vertices, int64_t triangles) {
+std::string TileComment(const std::optional<Plot>& plot) {
+  std::string text;
+  if (!plot) return text;
+  AppendText(text, "comment tile center ", plot->center.x, ' ', plot->center.y, ' ', plot->center.z,
+             " period_x ", plot->size_x, " period_y ", plot->size_y, '\n');
+  return text;
+}
+
+std::string Header(const Model& model, uint64_t vertices) {
   return absl::StrCat(
       "ply\nformat binary_little_endian 1.0\ncomment Sapwood. Metres, z up.\n"
       "comment kind: 0 obstacle, 1 stem, 2 petiole, 3 peduncle, 4 vein, 5 root, 6 leaf, 7 flower, "
-      "8 fruit\nelement vertex ",
-      vertices,
+      "8 fruit\n",
+      TileComment(model.plot), "element vertex ", vertices,
       "\nproperty float x\nproperty float y\nproperty float z\n"
       "property float nx\nproperty float ny\nproperty float nz\n"
       "property uchar red\nproperty uchar green\nproperty uchar blue\nelement face ",
-      triangles,
+      model.TriangleCount(),
       "\nproperty list uchar uint vertex_indices\n"
       "property uint plant\nproperty uint part\nproperty uchar kind\nend_header\n");
 }
@@ -53,7 +61,7 @@ absl::Status WritePly(const Model& model, const std::string& stem, FileSink& sin
   std::vector<uint32_t> first_vertex = {0};
   for (const Piece& piece : pieces) first_vertex.push_back(first_vertex.back() + piece.vertices);
   RETURN_IF_ERROR(sink.Open(stem + ".ply"));
-  RETURN_IF_ERROR(sink.Write(Header(first_vertex.back(), model.TriangleCount())));
+  RETURN_IF_ERROR(sink.Write(Header(model, first_vertex.back())));
   // All vertices come before any face, and baking twice is cheaper than keeping the mesh.
   const Baker baker(model);
   return InOrder(

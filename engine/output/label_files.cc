@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
 #include "engine/formats/text_writer.h"
 #include "engine/render/labels.h"
+#include "engine/render/tiling.h"
 #include "engine/world/world.h"
 #include "sapwood/v1/labels.pb.h"
 
@@ -79,9 +81,22 @@ void SetKeypoint(const Stage& stage, Vec3 point, float buried, v1::Keypoint& key
 // A point on the axis of a tube is up to this many radii behind its surface, seen at 20 degrees.
 constexpr float kRadiiDeep = 3;
 
-void DescribeSegment(const Stage& stage, const Nodes& nodes, int32_t row, v1::PartLabel& part) {
-  SetKeypoint(stage, nodes.base[row], kRadiiDeep * nodes.radius[row], *part.mutable_base());
-  SetKeypoint(stage, nodes.tip(row), kRadiiDeep * nodes.radius[row], *part.mutable_tip());
+// A plant of the model or, in a field, a copy of one.
+struct Subject {
+  const Stage& stage;
+  const Group& group;
+  uint32_t id;
+  Vec3 shift;
+
+  void Mark(Vec3 point, float buried, v1::Keypoint& keypoint) const {
+    SetKeypoint(stage, id == group.plant_id ? point : point + shift, buried, keypoint);
+  }
+};
+
+void DescribeSegment(const Subject& subject, int32_t row, v1::PartLabel& part) {
+  const Nodes& nodes = subject.group.graph->nodes;
+  subject.Mark(nodes.base[row], kRadiiDeep * nodes.radius[row], *part.mutable_base());
+  subject.Mark(nodes.tip(row), kRadiiDeep * nodes.radius[row], *part.mutable_tip());
   part.set_water(nodes.water[row]);
   part.set_length_m(nodes.length[row]);
 }
@@ -96,62 +111,63 @@ Vec3 TipOf(const Model& model, const Organs& organs, const Placement& place) {
   return place.position + place.orientation * tip * place.scale;
 }
 
-void DescribeOrgan(const Stage& stage, const PlantGraph& graph, const Placement& place,
-                   v1::PartLabel& part) {
+void DescribeOrgan(const Subject& subject, const Placement& place, v1::PartLabel& part) {
+  const PlantGraph& graph = *subject.group.graph;
   const Organs& organs = graph.organs;
   const int32_t row = place.row;
   const float stalk = kRadiiDeep * graph.nodes.radius[organs.node[row]];
   const float thickness = 0.05F * organs.scale[row];
-  SetKeypoint(stage, organs.position[row], Max(stalk, thickness), *part.mutable_base());
-  SetKeypoint(stage, TipOf(stage.model, organs, place), thickness, *part.mutable_tip());
+  subject.Mark(organs.position[row], Max(stalk, thickness), *part.mutable_base());
+  subject.Mark(TipOf(subject.stage.model, organs, place), thickness, *part.mutable_tip());
   part.set_maturity(organs.maturity[row]);
   part.set_water(organs.water[row]);
   part.set_length_m(organs.scale[row]);
 }
 
-// Fills in the entries of `labels.parts` that belong to one plant.
-void DescribeParts(const Stage& stage, const Group& group, const std::vector<SeenPart>& seen,
-                   v1::ImageLabels& labels) {
-  const auto key = [](const SeenPart& part) {
-    return std::pair(part.label.plant_id, part.label.part_id);
-  };
-  for (const Batch& batch : group.batches) {
-    for (size_t item = 0; item < batch.size(); ++item) {
-      const std::pair wanted(group.plant_id, group.part_id(batch, item));
-      const auto found = std::ranges::lower_bound(seen, wanted, {}, key);
-      if (found == seen.end() || key(*found) != wanted) continue;
-      v1::PartLabel& part = *labels.mutable_parts(found - seen.begin());
-      if (batch.tubes.empty()) {
-        DescribeOrgan(stage, *group.graph, batch.placements[item], part);
-      } else {
-        DescribeSegment(stage, group.graph->nodes, batch.tubes[item].base.row, part);
-      }
+// What the labels of a plant and of all its copies need, found once.
+class PlantLabeller {
+ public:
+  PlantLabeller(const Group& group, v1::PlantDetail detail)
+      : group_(group), detail_(std::move(detail)), tip_(group.graph->origin) {
+    detail_.clear_shoots();
+    detail_.clear_parameters();
+    const Nodes& nodes = group.graph->nodes;
+    for (size_t row = 0; row < nodes.size(); ++row) {
+      if (nodes.kind[row] != PartKind::kStem) continue;
+      thickest_ = Max(thickest_, nodes.radius[row]);
+      if (nodes.tip(row).z <= tip_.z) continue;
+      tip_ = nodes.tip(row);
+      tip_radius_ = nodes.radius[row];
+    }
+    for (const Batch& batch : group.batches) {
+      for (size_t item = 0; item < batch.size(); ++item)
+        parts_[group.part_id(batch, item)] = {&batch, item};
     }
   }
-}
 
-absl::Status DescribePlant(const World& world, const Stage& stage, const Group& group,
-                           v1::PlantLabel& label) {
-  ASSIGN_OR_RETURN(*label.mutable_plant(), world.Describe(group.plant_id));
-  // Clearing would keep their memory.
-  google::protobuf::RepeatedPtrField<v1::Part>().Swap(label.mutable_plant()->mutable_parts());
-  label.mutable_plant()->clear_shoots();
-  label.mutable_plant()->clear_parameters();
-  const Nodes& nodes = group.graph->nodes;
-  Vec3 tip = group.graph->origin;
-  float thickest = 0;
-  float tip_radius = 0;
-  for (size_t row = 0; row < nodes.size(); ++row) {
-    if (nodes.kind[row] != PartKind::kStem) continue;
-    thickest = Max(thickest, nodes.radius[row]);
-    if (nodes.tip(row).z <= tip.z) continue;
-    tip = nodes.tip(row);
-    tip_radius = nodes.radius[row];
+  void DescribePlant(const Subject& subject, v1::PlantLabel& label) const {
+    v1::PlantDetail& plant = *label.mutable_plant() = detail_;
+    if (subject.id != group_.plant_id) {
+      plant.set_id(subject.id);
+      SetVector(ToVec3(plant.position()) + subject.shift, plant.mutable_position());
+    }
+    subject.Mark(group_.graph->origin, kRadiiDeep * thickest_, *label.mutable_base());
+    subject.Mark(tip_, kRadiiDeep * tip_radius_, *label.mutable_tip());
   }
-  SetKeypoint(stage, group.graph->origin, kRadiiDeep * thickest, *label.mutable_base());
-  SetKeypoint(stage, tip, kRadiiDeep * tip_radius, *label.mutable_tip());
-  return absl::OkStatus();
-}
+
+  void DescribePart(const Subject& subject, v1::PartLabel& part) const {
+    const auto [batch, item] = parts_.at(part.part_id());
+    if (batch->tubes.empty()) return DescribeOrgan(subject, batch->placements[item], part);
+    DescribeSegment(subject, batch->tubes[item].base.row, part);
+  }
+
+ private:
+  const Group& group_;
+  v1::PlantDetail detail_;
+  Vec3 tip_;
+  float thickest_ = 0, tip_radius_ = 0;
+  absl::flat_hash_map<PartId, std::pair<const Batch*, size_t>> parts_;
+};
 
 absl::StatusOr<v1::ImageLabels> Table(const World& world, const Stage& stage, const LabelMaps& maps,
                                       const IsCancelled& is_cancelled) {
@@ -165,13 +181,26 @@ absl::StatusOr<v1::ImageLabels> Table(const World& world, const Stage& stage, co
     part.set_kind(static_cast<v1::PartKind>(seen.label.kind));
     SetCoverage(seen.cover, *part.mutable_coverage());
   }
+  std::optional<Tiling> tiling;
+  if (stage.model.plot) tiling.emplace(stage.model);
+  std::map<uint32_t, std::vector<std::pair<uint32_t, v1::PlantLabel*>>> copies;
+  for (const auto& [id, cover] : maps.plant_covers) {
+    v1::PlantLabel* plant = labels.add_plants();
+    SetCoverage(cover, *plant->mutable_coverage());
+    copies[tiling ? tiling->PlantOf(id) : id].emplace_back(id, plant);
+  }
+  auto& parts = *labels.mutable_parts();
   for (const Group& group : stage.model.groups) {
     if (group.graph == nullptr) continue;
     RETURN_IF_ERROR(CheckCancelled(is_cancelled));
-    v1::PlantLabel& plant = *labels.add_plants();
-    RETURN_IF_ERROR(DescribePlant(world, stage, group, plant));
-    SetCoverage(maps.plant_covers.at(group.plant_id), *plant.mutable_coverage());
-    if (plant.coverage().pixels() > 0) DescribeParts(stage, group, maps.seen, labels);
+    ASSIGN_OR_RETURN(v1::PlantDetail detail, world.Describe(group.plant_id, /*with_parts=*/false));
+    const PlantLabeller labeller(group, std::move(detail));
+    for (const auto& [id, plant] : copies[group.plant_id]) {
+      const Subject subject{stage, group, id, tiling ? tiling->Shift(tiling->CellOf(id)) : Vec3{}};
+      labeller.DescribePlant(subject, *plant);
+      for (v1::PartLabel& part : std::ranges::equal_range(parts, id, {}, &v1::PartLabel::plant_id))
+        labeller.DescribePart(subject, part);
+    }
   }
   return labels;
 }

@@ -2,6 +2,8 @@
 #include "engine/output/label_files.h"
 #include "engine/output/selection.h"
 #include "engine/render/conditions.h"
+#include "engine/render/field_tracer.h"
+#include "engine/render/model_tracer.h"
 #include "engine/render/render.h"
 #include "engine/render/scan.h"
 #include "engine/world/world.h"
@@ -57,6 +59,7 @@ ObstacleView Bank(const SceneView& view, const v1::Camera& camera) {
 absl::StatusOr<Model> PaintedModel(SceneView view, const v1::RenderOptions& options,
                                    const IsCancelled& is_cancelled) {
   const ModelOptions model_options = ModelOptionsOf(options.mesh(), VisibleDetail(view, options));
+  if (options.show_roots()) view.plot.reset();  // Its copies would hide them.
   if (options.show_roots() && options.ground() && !view.plants.empty())
     view.obstacles.push_back(Bank(view, options.camera()));
   ASSIGN_OR_RETURN(Model model, BuildModel(view, model_options, is_cancelled));
@@ -64,6 +67,14 @@ absl::StatusOr<Model> PaintedModel(SceneView view, const v1::RenderOptions& opti
       options.camera().zoom() >= 2 && options.mesh().lod() == v1::LEVEL_OF_DETAIL_UNSPECIFIED;
   model.Paint(TileFor(close ? Detail::kHigh : model_options.detail));
   return model;
+}
+
+absl::StatusOr<std::unique_ptr<Tracer>> TracerFor(const Model& model, int64_t max_triangles,
+                                                  const v1::RenderOptions& options,
+                                                  const IsCancelled& is_cancelled) {
+  const int64_t rays = int64_t{options.width()} * options.height() * options.samples();
+  if (model.plot) return MakeFieldTracer(model, max_triangles, rays, is_cancelled);
+  return ModelTracer::Create(model, max_triangles, rays, is_cancelled);
 }
 
 }  // namespace
@@ -82,9 +93,7 @@ absl::StatusOr<Picture> PictureOf(const World& world, const SceneView& view,
   ASSIGN_OR_RETURN(const Pinhole camera,
                    AimCamera(options.camera(), model, ground, options.width(), options.height()));
   ASSIGN_OR_RETURN(const auto tracer,
-                   Tracer::Create(model, world.limits().max_triangles,
-                                  int64_t{options.width()} * options.height() * options.samples(),
-                                  is_cancelled));
+                   TracerFor(model, world.limits().max_triangles, options, is_cancelled));
   const Stage stage{model, *tracer, camera, ground};
   ASSIGN_OR_RETURN(const Rendering rendering, Photograph(stage, options, is_cancelled));
   Picture picture{EncodePng(rendering.image), rendering.plant_fraction};

@@ -12,7 +12,7 @@ namespace sapwood {
 // The chosen plants with their trellises, and every obstacle. `options` is valid.
 absl::StatusOr<SceneView> SelectPlants(const World& world, const v1::MeshOptions& options);
 
-// Likewise, of ids that are all in `view`.
+// Likewise, of ids that are all in `view`. Plants taken from a field no longer repeat.
 SceneView Subset(const SceneView& view, const std::set<uint32_t>& plant_ids);
 
 ModelOptions ModelOptionsOf(const v1::MeshOptions& options, Detail unspecified = Detail::kMedium);

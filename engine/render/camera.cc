@@ -15,6 +15,10 @@ constexpr float kFill = 0.9F;
 // About how many of the organs' vertices are looked at when framing.
 constexpr int64_t kFramingPoints = 100'000;
 
+// A camera looks down on a field from at least this many times its height.
+constexpr float kAboveCrop = 1.3F;
+constexpr float kFieldElevationDeg = 30;
+
 // Some plants of a model, or if `plant_ids` is empty, all of them with their trellises.
 struct Subject {
   const Model& model;
@@ -48,13 +52,18 @@ void VisitSubject(const Subject& subject, const Visit& visit) {
       }
     }
   }
+  for (int i = 0; model.plot && subject.plant_ids.empty() && i < 4; ++i) {
+    const Vec3 half = {model.plot->size_x / 2, model.plot->size_y / 2, 0};
+    add(Box{model.plot->center - half, model.plot->center + half}.corner(i));
+  }
   if (any) return;
   visit(Vec3{-0.5F, -0.5F, 0});
   visit(Vec3{0.5F, 0.5F, 1});
 }
 
 // Flat plants are best seen from above, and trees from the height of a person.
-float DefaultElevation(Vec3 size) {
+float DefaultElevation(const Model& model, Vec3 size) {
+  if (model.plot) return kFieldElevationDeg;
   const float flatness = Max(size.x, size.y) / Max(size.z, 1e-3F);
   const float upright =
       20 - 11 * SmoothStep(0.6F, 0.9F, size.z) - 7.5F * SmoothStep(1.2F, 2.6F, size.z);
@@ -77,6 +86,14 @@ Box BoundsOf(const Subject& subject) {
   return bounds;
 }
 
+// There is no outside to a field, so a camera that looks down on one backs out through its top.
+float LeastDistance(const Subject& subject, Vec3 aim, Vec3 forward) {
+  constexpr float kNearest = 0.01F;
+  if (!subject.model.plot || forward.z > -0.1F) return kNearest;
+  const Box crop = BoundsOf({subject.model, subject.ground});
+  return Max((Lerp(crop.low.z, crop.high.z, kAboveCrop) - aim.z) / -forward.z, kNearest);
+}
+
 // Slides each of the four sides of the view inwards until it touches a point.
 Vec3 FittingPosition(const v1::Camera& camera, const Subject& subject, Vec3 target,
                      const Pinhole& pinhole) {
@@ -92,8 +109,10 @@ Vec3 FittingPosition(const v1::Camera& camera, const Subject& subject, Vec3 targ
   const Vec3 shift = camera.has_target() ? Vec3{} : (touch.low + touch.high) / 2;
   Vec3 half = Max(touch.high - shift, shift - touch.low);
   if (camera.view() == v1::CAMERA_VIEW_ROW_SIDE) half.x = 0;
-  const float distance = Max(Max(half.x / slope.x, half.y / slope.y), 0.01F) / camera.zoom();
-  return target + pinhole.right * shift.x + pinhole.up * shift.y - pinhole.forward * distance;
+  const Vec3 aim = target + pinhole.right * shift.x + pinhole.up * shift.y;
+  const float distance =
+      Max(Max(half.x / slope.x, half.y / slope.y), LeastDistance(subject, aim, pinhole.forward));
+  return aim - pinhole.forward * static_cast<float>(distance / camera.zoom());
 }
 
 absl::Status CheckPlants(const Subject& subject) {
@@ -130,8 +149,9 @@ absl::StatusOr<Pinhole> AimCamera(const v1::Camera& camera, const Model& model,
     Orient(Normalized(target - pinhole.position), camera, pinhole);
   } else {
     const float azimuth = Radians(camera.azimuth_deg());
-    const float elevation = Radians(camera.has_elevation_deg() ? camera.elevation_deg()
-                                                               : DefaultElevation(bounds.size()));
+    const float elevation =
+        Radians(camera.has_elevation_deg() ? camera.elevation_deg()
+                                           : DefaultElevation(model, bounds.size()));
     Orient(-Vec3{cosf(azimuth) * cosf(elevation), sinf(azimuth) * cosf(elevation), sinf(elevation)},
            camera, pinhole);
     pinhole.position = camera.has_distance_m() ? target - pinhole.forward * camera.distance_m()

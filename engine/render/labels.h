@@ -32,6 +32,7 @@ struct LabelMaps {
   std::vector<uint32_t> parts;  // An index into `seen`, plus 1.
 
   std::vector<SeenPart> seen;  // In order of plant and part.
+  // Of every plant of the model and, in a field, of each copy that shows.
   std::map<uint32_t, Cover> plant_covers;
 };
 

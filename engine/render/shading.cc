@@ -216,7 +216,7 @@ class PixelShader {
       return {};
     }
     // Edges and shadows need every path; textures need only a few.
-    const uint32_t item = touch.found() ? scene_.tracer.ItemOf(touch) : Touch::kNone;
+    const Item item = touch.found() ? scene_.tracer.ItemOf(touch) : Touch::kNone;
     const float pixel = touch.distance / scene_.camera.focal_pixels;
     if (met_ % (spot_.soil ? 8 : 4) != 0 && item == item_ &&
         (spot_.soil || fabsf(touch.distance - spot_.distance) < 2 * pixel)) {
@@ -244,8 +244,15 @@ class PixelShader {
   }
 
  private:
+  // An endless crop fades as the ground under it does.
+  float CropHaze() const {
+    if (!scene_.model.plot) return 0;
+    const float height = scene_.camera.position.z - scene_.model.plot->center.z;
+    return spot_.distance / (kHazeHeights * Max(height, 1));
+  }
+
   void Reflect(const Ray& ray) {
-    const float haze = spot_.soil ? 1 / (kHazeHeights * -ray.direction.z) : 0;
+    const float haze = spot_.soil ? 1 / (kHazeHeights * -ray.direction.z) : CropHaze();
     const float sheen = spot_.soil ? 0
                                    : Fresnel(-Dot(spot_.bumped_normal, ray.direction)) *
                                          (1 - spot_.roughness) * 0.4F;
@@ -281,7 +288,7 @@ class PixelShader {
   int met_ = 0;
   std::optional<Vec3> backdrop_;
   // Of the last path that met a surface.
-  uint32_t item_ = Touch::kNone;
+  Item item_ = Touch::kNone;
   Spot spot_;
   Vec3 sunlight_, reflectance_;
   float clear_ = 1;  // The share of its light that haze lets through.

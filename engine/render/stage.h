@@ -37,7 +37,7 @@ struct Stage {
   Sighting Sight(const Ray& ray, const Touch& touch) const {
     if (touch.distance == INFINITY) return {};
     if (!touch.found()) return {touch.distance, UnitZ(), kGroundKind};
-    const Hit hit = tracer.Describe(touch);
+    const Hit hit = tracer.Describe(touch, /*fine=*/true);
     Vec3 normal = Dot(hit.face_normal, ray.direction) > 0 ? -hit.normal : hit.normal;
     // Near an outline, the smooth normal can lean past the edge.
     if (Dot(normal, ray.direction) > 0)

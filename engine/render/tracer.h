@@ -1,12 +1,9 @@
-// Finds what a ray meets in a model, with Embree. Organs are instances, so a scene takes memory for
-// its parts and not for their triangles.
+// Finds what a ray meets.
 #pragma once
 
 #include <array>
-#include <memory>
 #include <vector>
 
-#include "absl/status/statusor.h"
 #include "engine/geometry/bake.h"
 
 namespace sapwood {
@@ -24,6 +21,7 @@ struct Touch {
   uint32_t instance = kNone;
   uint32_t triangle = kNone;  // kNone if it met nothing.
   float u = 0, v = 0;
+  uint32_t place = 0;  // In a field, which plot it is over.
 
   bool found() const { return triangle != kNone; }
   bool SameTriangle(const Touch& other) const {
@@ -52,53 +50,26 @@ struct Hit {
   float bulge = 0;
 };
 
-// Borrows a painted model. Rays may be traced from many threads at once.
+// Each segment, organ and piece of an obstacle is an item. A part of a field may be several.
+using Item = uint64_t;
+
+// Rays may be traced from many threads at once.
 class Tracer {
  public:
-  // `max_triangles` counts those that are not instances. The more `rays` are to come, the larger
-  // the scene that is worth baking whole.
-  static absl::StatusOr<std::unique_ptr<Tracer>> Create(const Model& model, int64_t max_triangles,
-                                                        int64_t rays,
-                                                        const IsCancelled& is_cancelled);
-  ~Tracer();
+  virtual ~Tracer() = default;
 
-  Touch Trace(const Ray& ray, float max_distance) const;
-  std::array<Touch, Packet::kSize> Trace(const Packet& packet) const;
+  virtual Touch Trace(const Ray& ray, float max_distance) const = 0;
+  virtual std::array<Touch, Packet::kSize> Trace(const Packet& packet) const = 0;
   // As Trace, and adds to `items` every item that the ray passes through, some more than once.
-  Touch TraceThrough(const Ray& ray, float max_distance, std::vector<uint32_t>& items) const;
-  bool Blocked(const Ray& ray) const;
-  std::array<bool, Packet::kSize> Blocked(const Packet& packet) const;
+  virtual Touch TraceThrough(const Ray& ray, float max_distance,
+                             std::vector<Item>& items) const = 0;
+  virtual bool Blocked(const Ray& ray) const = 0;
+  virtual std::array<bool, Packet::kSize> Blocked(const Packet& packet) const = 0;
   // The surface at a touch that found one. Unless `fine`, it is flat and has no tangents.
-  Hit Describe(const Touch& touch, bool fine = true) const;
+  virtual Hit Describe(const Touch& touch, bool fine) const = 0;
 
-  // Each segment, organ and piece of an obstacle is an item, numbered from 0.
-  size_t item_count() const { return instances_.size() + baked_.labels.size(); }
-  uint32_t ItemOf(const Touch& touch) const {
-    return touch.instance != Touch::kNone ? touch.instance
-                                          : instances_.size() + part_of_triangle_[touch.triangle];
-  }
-  const PartLabel& label(uint32_t item) const {
-    return item < instances_.size() ? instances_[item].label
-                                    : baked_.labels[item - instances_.size()];
-  }
-
- private:
-  struct Embree;
-  struct Instance {
-    const Placement* placement;
-    PartLabel label;
-  };
-
-  explicit Tracer(const Model& model);
-  void AddInstances(const Piece& piece);
-  bool InCutout(const Touch& touch) const;
-
-  const Model& model_;
-  Mesh baked_;
-  std::vector<uint32_t> part_of_triangle_;
-  std::vector<Instance> instances_;
-  bool has_cutouts_ = false;
-  std::unique_ptr<Embree> embree_;
+  virtual Item ItemOf(const Touch& touch) const = 0;
+  virtual PartLabel LabelOf(Item item) const = 0;
 };
 
 }  // namespace sapwood

@@ -1,5 +1,6 @@
 // Each file is read back by a reader written here, and compared with the streamed mesh. The
 // Khronos validator and three.js read the GLB files in clients/web/test/gltf.test.ts.
+#include <nlohmann/json.hpp>
 #include <sstream>
 
 #include "absl/strings/match.h"
@@ -51,6 +52,40 @@ TEST(Obj, BringsEveryFileThatItNamesUnderASafeName) {
     if (absl::EndsWith(line, ".png")) images += DecodePng(files.contents.at(last), 4096).ok();
   }
   EXPECT_EQ(images + 2, files.names.size());
+}
+
+TEST(Tile, EveryFormatSaysHowAFieldRepeats) {
+  const World world = GrownScene(
+      R"({"plantings": [{"species": "bean", "field": {"density_per_m2": 20, "row_spacing_m": 0.4}}]})",
+      12);
+  const Plot plot = *world.plot();
+  const auto file = [&](const std::string& format, const std::string& mesh = "") {
+    return Exported(world, R"({"format": ")" + format + R"(", "mesh": {"lod": "low")" + mesh + "}}")
+        .first();
+  };
+  const auto stated = [](const std::string& text, const std::string& second_period) {
+    std::istringstream line(text.substr(text.find(" tile center ") + 13, 200));
+    std::array<float, 5> values{};
+    std::array<std::string, 2> names;
+    line >> values[0] >> values[1] >> values[2] >> names[0] >> values[3] >> names[1] >> values[4];
+    EXPECT_THAT(names, ElementsAre("period_x", second_period));
+    return values;
+  };
+  const Vec3 at = plot.center;
+  EXPECT_THAT(stated(file("ply"), "period_y"),
+              ElementsAre(at.x, at.y, at.z, plot.size_x, plot.size_y));
+  EXPECT_THAT(stated(file("obj"), "period_z"),
+              ElementsAre(at.x, at.z, -at.y, plot.size_x, plot.size_y));
+  const std::string glb = file("glb");
+  const auto json = nlohmann::json::parse(glb.substr(20, Unpacked<uint32_t>(glb.substr(12, 4))[0]));
+  const nlohmann::json tile = {
+      {"center", {at.x, at.z, -at.y}}, {"period_x", plot.size_x}, {"period_z", plot.size_y}};
+  EXPECT_EQ(json["scenes"][0]["extras"]["tile"], tile);
+  EXPECT_EQ(json["scenes"][0]["nodes"].size(), world.plants().size());
+  // Copies at that period give the density that was asked for.
+  EXPECT_NEAR(world.plants().size() / plot.area(), 20, 1e-3);
+  for (const char* format : {"ply", "obj", "glb"})
+    EXPECT_EQ(file(format, R"(, "plant_ids": [1])").find("period_x"), std::string::npos);
 }
 
 TEST(Ply, HoldsTheMeshWithColoursAndLabels) {

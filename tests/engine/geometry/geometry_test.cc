@@ -2,7 +2,7 @@
 #include <set>
 
 #include "engine/geometry/motion.h"
-#include "engine/render/tracer.h"
+#include "engine/render/model_tracer.h"
 #include "sapwood/v1/geometry.pb.h"
 #include "sapwood/v1/plant.pb.h"
 #include "tests/engine/output/support.h"
@@ -113,7 +113,7 @@ TEST(Budget, IsKeptAndMostlyUsed) {
 std::vector<float> Cover(const World& world, const ModelOptions& options) {
   Model model = Must(BuildModel(world.View(), options));
   model.Paint(TileFor(options.detail));
-  const auto tracer = Must(Tracer::Create(model, 1 << 30, 0, nullptr));
+  const auto tracer = Must(ModelTracer::Create(model, 1 << 30, 0, nullptr));
   const float step = 1.1F * Max(world.Measure().width_m(), world.Measure().height_m()) / 200;
   std::vector<float> cover(100);
   for (int i = 0; i < 200; ++i) {

@@ -1,4 +1,4 @@
-#include "engine/render/tracer.h"
+#include "engine/render/model_tracer.h"
 
 #include <embree3/rtcore.h>
 #include <tbb/task_arena.h>
@@ -84,7 +84,7 @@ void Interpolate(const Triangles& mesh, uint32_t triangle, float u, float v, boo
 
 }  // namespace
 
-struct Tracer::Embree {
+struct ModelTracer::Embree {
   RTCDevice device = rtcNewDevice(nullptr);
   RTCScene scene = device != nullptr ? rtcNewScene(device) : nullptr;
   std::vector<RTCScene> shapes;
@@ -131,17 +131,18 @@ struct Tracer::Embree {
   }
 };
 
-Tracer::Tracer(const Model& model) : model_(model), embree_(std::make_unique<Embree>()) {
+ModelTracer::ModelTracer(const Model& model) : model_(model), embree_(std::make_unique<Embree>()) {
   embree_->shapes.resize(model.shapes.size());
   has_cutouts_ = std::ranges::any_of(model.materials, &Material::cutout);
 }
 
-Tracer::~Tracer() = default;
+ModelTracer::~ModelTracer() = default;
 
-absl::StatusOr<std::unique_ptr<Tracer>> Tracer::Create(const Model& model, int64_t max_triangles,
-                                                       int64_t rays,
-                                                       const IsCancelled& is_cancelled) {
-  std::unique_ptr<Tracer> tracer(new Tracer(model));
+absl::StatusOr<std::unique_ptr<ModelTracer>> ModelTracer::Create(const Model& model,
+                                                                 int64_t max_triangles,
+                                                                 int64_t rays,
+                                                                 const IsCancelled& is_cancelled) {
+  std::unique_ptr<ModelTracer> tracer(new ModelTracer(model));
   Embree& embree = *tracer->embree_;
   if (embree.device == nullptr) return absl::InternalError("the ray tracer could not start");
 
@@ -179,7 +180,7 @@ absl::StatusOr<std::unique_ptr<Tracer>> Tracer::Create(const Model& model, int64
   return tracer;
 }
 
-void Tracer::AddInstances(const Piece& piece) {
+void ModelTracer::AddInstances(const Piece& piece) {
   const Batch& batch = *piece.batch;
   for (uint32_t item = piece.begin; item < piece.end; ++item) {
     const Placement& place = batch.placements[item];
@@ -198,7 +199,7 @@ void Tracer::AddInstances(const Piece& piece) {
   }
 }
 
-Hit Tracer::Describe(const Touch& touch, bool fine) const {
+Hit ModelTracer::Describe(const Touch& touch, bool fine) const {
   Hit hit;
   if (touch.instance == Touch::kNone) {
     hit.label = baked_.labels[part_of_triangle_[touch.triangle]];
@@ -216,14 +217,14 @@ Hit Tracer::Describe(const Touch& touch, bool fine) const {
   return hit;
 }
 
-bool Tracer::InCutout(const Touch& touch) const {
+bool ModelTracer::InCutout(const Touch& touch) const {
   if (!has_cutouts_ || !touch.found()) return false;
   const Hit hit = Describe(touch, false);
   const Material& material = model_.materials[hit.label.material];
   return material.cutout && material.textures.color.NearestPixel(hit.uv)[3] < 128;
 }
 
-Touch Tracer::Trace(const Ray& ray, float max_distance) const {
+Touch ModelTracer::Trace(const Ray& ray, float max_distance) const {
   RTCIntersectContext context;
   rtcInitIntersectContext(&context);
   for (float near = 0;;) {
@@ -237,10 +238,11 @@ Touch Tracer::Trace(const Ray& ray, float max_distance) const {
   }
 }
 
-Touch Tracer::TraceThrough(const Ray& ray, float max_distance, std::vector<uint32_t>& items) const {
+Touch ModelTracer::TraceThrough(const Ray& ray, float max_distance,
+                                std::vector<Item>& items) const {
   struct Passage : RTCIntersectContext {
-    const Tracer* tracer;
-    std::vector<uint32_t>* items;
+    const ModelTracer* tracer;
+    std::vector<Item>* items;
     Touch first;
   } passage{{}, this, &items, {max_distance}};
   rtcInitIntersectContext(&passage);
@@ -263,7 +265,7 @@ Touch Tracer::TraceThrough(const Ray& ray, float max_distance, std::vector<uint3
   return passage.first;
 }
 
-std::array<Touch, Packet::kSize> Tracer::Trace(const Packet& packet) const {
+std::array<Touch, Packet::kSize> ModelTracer::Trace(const Packet& packet) const {
   PacketQuery query(packet);
   rtcIntersect8(query.valid, embree_->scene, &query.context, &query.rays);
   const RTCHit8& hits = query.rays.hit;
@@ -275,7 +277,7 @@ std::array<Touch, Packet::kSize> Tracer::Trace(const Packet& packet) const {
   return touches;
 }
 
-bool Tracer::Blocked(const Ray& ray) const {
+bool ModelTracer::Blocked(const Ray& ray) const {
   if (has_cutouts_) return Trace(ray, INFINITY).found();
   RTCIntersectContext context;
   rtcInitIntersectContext(&context);
@@ -284,7 +286,7 @@ bool Tracer::Blocked(const Ray& ray) const {
   return query.tfar < 0;
 }
 
-std::array<bool, Packet::kSize> Tracer::Blocked(const Packet& packet) const {
+std::array<bool, Packet::kSize> ModelTracer::Blocked(const Packet& packet) const {
   PacketQuery query(packet);
   rtcOccluded8(query.valid, embree_->scene, &query.context, &query.rays.ray);
   std::array<bool, Packet::kSize> blocked{};
