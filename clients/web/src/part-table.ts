@@ -1,4 +1,4 @@
-import type { PartKind } from "./gen/index.js";
+import { PartKind } from "./gen/index.js";
 
 /** What names a segment or an organ, in frames, edits and exports alike. */
 export interface PartRef {
@@ -22,6 +22,8 @@ export const Column = {
   position: 5,
   orientation: 9,
   maturity: 11,
+  /** Organs, if the watcher asked for it. */
+  light: 12,
 } as const;
 
 /** The parent id of a segment at the base of a plant. */
@@ -74,6 +76,12 @@ export class PartTable {
   /** Relative water, from 0 to 1. */
   water(row: number): number {
     return (this.word(row, Column.kindStageVariant) >>> 24) / 255;
+  }
+
+  /** Of a leaf, if the watcher asked for light: what it intercepts today, in MJ/m². */
+  light(row: number): number | undefined {
+    if (this.stride <= Column.light || this.kind(row) !== PartKind.LEAF) return undefined;
+    return this.floats[row * this.stride + Column.light];
   }
 
   /** Writes x, y, z and w of the quaternion at `column` to `out`, from index `at`. */

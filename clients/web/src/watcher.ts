@@ -10,6 +10,8 @@ export interface WatchOptions {
   lod?: LevelOfDetail;
   omitLooks?: boolean;
   maxFramesPerSecond?: number;
+  /** Each leaf's light, which the server takes time to trace. */
+  light?: boolean;
 }
 
 const FINAL_CODES = [
@@ -54,16 +56,24 @@ export class SessionWatcher extends EventTarget {
 
   /** Starts again from a keyframe, if `lod` is new. */
   setLod(lod: LevelOfDetail): void {
-    if (lod === this.options.lod) return;
-    this.options = { ...this.options, lod };
-    this.state.resumeToken = "";
-    this.restart();
+    if (lod !== this.options.lod) this.startOver({ lod });
+  }
+
+  /** Likewise. */
+  setLight(light: boolean): void {
+    if (light !== (this.options.light ?? false)) this.startOver({ light });
   }
 
   /** While suspended it holds no connection. Afterwards it catches up. */
   setSuspended(suspended: boolean): void {
     if (suspended === this.suspended) return;
     this.suspended = suspended;
+    this.restart();
+  }
+
+  private startOver(changes: WatchOptions): void {
+    this.options = { ...this.options, ...changes };
+    this.state.resumeToken = "";
     this.restart();
   }
 
@@ -100,10 +110,10 @@ export class SessionWatcher extends EventTarget {
     if (this.suspended) {
       return new Promise((resolve) => stream.signal.addEventListener("abort", () => resolve()));
     }
-    const { lod, omitLooks, maxFramesPerSecond } = this.options;
+    const { lod, omitLooks, maxFramesPerSecond, light } = this.options;
     const { sessionId, state } = this;
     const replies = this.client.watch(
-      { sessionId, lod, omitLooks, maxFramesPerSecond, resumeToken: state.resumeToken },
+      { sessionId, lod, omitLooks, maxFramesPerSecond, light, resumeToken: state.resumeToken },
       { signal: stream.signal },
     );
     const startTimer = () => setTimeout(() => stream.abort(), SILENCE_MS);

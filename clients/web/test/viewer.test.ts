@@ -253,6 +253,51 @@ async function guideAClimber(server: Server, browser: Browser) {
   await page.close();
 }
 
+async function sowAField(server: Server, browser: Browser) {
+  const { page, errors } = await openPage(browser, server.url);
+  await page.getByRole("searchbox").fill("phaseolus");
+  await page.getByLabel("How many").selectOption({ label: "A field" });
+  await page.getByLabel("Plants a m²").fill("200");
+  await page.getByText("More options").click();
+  await page.getByLabel("Latitude").fill("95");
+  await page.getByLabel("Start date").fill("2024-05-01");
+  await page.locator(".species:visible").first().click();
+  await page.getByRole("alert").getByText("latitude_deg").waitFor();
+  await page.getByLabel("Latitude").fill("48");
+  await page.locator(".species:visible").first().click();
+  await press(page, "Pause");
+  await page.getByRole("button", { name: "Play" }).waitFor();
+  const sessionId = openSessionId(page);
+  const { ageDays, latitudeDeg, measures } = await server.session(sessionId);
+  assert.deepEqual([latitudeDeg, Math.round(measures!.plants / measures!.groundM2)], [48, 200]);
+  await step(server.client, { sessionId, days: Math.max(14 - ageDays, 0) });
+  await page.getByText(/^Day \d+ · \d+ (May|Jun) 2024$/).waitFor();
+
+  // The true plot takes the middle third, so this leaf is a copy's.
+  const green = await foliage(page);
+  const leftmost = green.filter(({ x }, i) => green[i + 2]?.x === x + 2).sort((a, b) => a.x - b.x);
+  assert.ok(leftmost[0].x < 250);
+  await page.mouse.click(leftmost[0].x + 1, leftmost[0].y);
+  await page.getByText("Dry mass of shoot").waitFor();
+
+  await press(page, "Sun");
+  await page.getByLabel("Colour by light").check();
+  await eventually(async () => Number(await page.locator(".ticks span").last().textContent()) > 1);
+  await eventually(async () => (await greenPixels(page, VIEW)).length < green.length / 3);
+
+  const frost = { case: "setWeather", value: { temperatureC: -30 } } as const;
+  await server.client.edit({ sessionId, edits: [{ change: frost }] });
+  await step(server.client, { sessionId, days: 2 });
+  await page
+    .getByRole("status")
+    .getByText(/plants died: /)
+    .waitFor();
+  await page.getByLabel("Grow by the schedule alone").click();
+  await eventually(async () => !(await server.session(sessionId)).living);
+  assert.deepEqual(errors, []);
+  await page.close();
+}
+
 void test("the viewer", async (t) => {
   const server = await new Server().start();
   t.after(() => server.remove());
@@ -265,6 +310,9 @@ void test("the viewer", async (t) => {
   await t.test("wilts a plant and waters it", () => wiltAndWater(server, browser));
   await t.test("paints, drags a climber until it breaks, undoes, and seeds", () =>
     guideAClimber(server, browser),
+  );
+  await t.test("sows a field, repeats it, colours it by light and says why it died", () =>
+    sowAField(server, browser),
   );
   await t.test("shows names as text", () => namesStayText(server, browser));
   await t.test("inspects, sets parameters, plots, downloads and takes dropped files", () =>

@@ -10,7 +10,7 @@ import {
 import { SessionObject } from "../src/three/index.js";
 import { explain, Notices } from "./notices.js";
 import { client } from "./sign-in.js";
-import { Stage } from "./stage.js";
+import { FIELD_PLOTS_A_SIDE, Stage } from "./stage.js";
 
 export type EditInit = MessageInitShape<typeof EditSchema>;
 
@@ -126,7 +126,8 @@ export class App {
   private limitDetail(): void {
     const { watcher } = this.object!;
     const most = this.stage.isSoftware ? 4000 : 15_000;
-    if (watcher.state.organs.count > most) watcher.setLod(LevelOfDetail.LOW);
+    const copies = this.session?.plot ? FIELD_PLOTS_A_SIDE ** 2 : 1;
+    if (copies * watcher.state.organs.count > most) watcher.setLod(LevelOfDetail.LOW);
   }
 
   private onFrame(): void {

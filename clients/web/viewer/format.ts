@@ -1,4 +1,5 @@
 const three = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const calendar = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 
 export const count = (value: number) => value.toLocaleString("en");
 
@@ -10,6 +11,19 @@ export function length(metres: number): string {
 export function area(squareMetres: number): string {
   if (squareMetres < 0.1) return `${three.format(squareMetres * 1e4)} cm²`;
   return `${three.format(squareMetres)} m²`;
+}
+
+export const rounded = (value: number) => three.format(value);
+
+export function mass(kilograms: number): string {
+  if (kilograms < 0.001) return `${three.format(kilograms * 1e6)} mg`;
+  return kilograms < 1 ? `${three.format(kilograms * 1000)} g` : `${three.format(kilograms)} kg`;
+}
+
+/** "2024-05-01" as "1 May 2024". */
+export function date(iso: string): string {
+  const day = new Date(iso);
+  return isNaN(day.getTime()) ? iso : calendar.format(day);
 }
 
 export function span(days: number): string {

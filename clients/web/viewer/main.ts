@@ -1,4 +1,5 @@
 import { App, sessionIdInUrl } from "./app.js";
+import { announceDeaths } from "./deaths.js";
 import { h } from "./dom.js";
 import { acceptDrops } from "./open-file.js";
 import { signIn } from "./sign-in.js";
@@ -24,6 +25,7 @@ function start(): void {
   const view = h("div", { className: "view" }, app.stage.renderer.domElement, transport(app));
   document.body.append(view, titleBar(app), toolbox.rail, toolbox.panel, connectionBanner(app));
   acceptDrops(app);
+  announceDeaths(app);
   app.on("open", () => {
     document.body.classList.toggle("empty", !app.object);
     for (const open of document.querySelectorAll("dialog")) open.close();

@@ -14,6 +14,8 @@ const PLOTS: [string, (measures: Measures) => number, (value: number) => string]
   ["Fruit", (m) => m.fruit, format.count],
   ["Water in leaves", (m) => m.leafWater, percent],
   ["Water in stems", (m) => m.stemWater, percent],
+  ["Dry mass of shoots", (m) => m.shootKg, format.mass],
+  ["Dry yield", (m) => m.yieldKg, format.mass],
 ];
 const MOST_SAMPLES = 600;
 const [WIDTH, HEIGHT] = [280, 44];
@@ -25,7 +27,10 @@ let seen: Record<string, Sample[]> = {};
 
 function record(app: App): void {
   const { id, ageDays, measures } = app.session!;
-  let samples = (seen[id] ?? []).filter(([age]) => age < ageDays); // Undo takes the future away.
+  // Undo takes the future away, and an older viewer kept fewer values.
+  let samples = (seen[id] ?? []).filter(
+    (sample) => sample[0] < ageDays && sample.length > PLOTS.length,
+  );
   if (samples.length >= MOST_SAMPLES) {
     const gap = (2 * (ageDays - samples[0][0])) / MOST_SAMPLES;
     const slot = ([age]: Sample) => Math.floor(age / gap);

@@ -42,8 +42,8 @@ export class SoilSlice extends Mesh<PlaneGeometry, MeshBasicMaterial> {
     this.visible = false;
   }
 
-  /** Shows the cells at `yM`, and returns their box and the balance. */
-  async load(client: Sapwood, sessionId: string, field: ShownField, yM: number) {
+  /** Shows the cells at `yM`, and returns their box and the balance. `widthM` is a field's, whose cells may be oblong. */
+  async load(client: Sapwood, sessionId: string, field: ShownField, yM: number, widthM?: number) {
     const fields = [field, SoilField.PERMEABILITY, SoilField.RESISTANCE];
     const values = new Map<SoilField, number[]>();
     let box: SoilBlock | undefined;
@@ -59,7 +59,7 @@ export class SoilSlice extends Mesh<PlaneGeometry, MeshBasicMaterial> {
       const color = permeability[i] > 0 ? shade(field, value) : ROCK;
       pixels.set([...color, resistance[i] < 0 ? 0 : 255], 4 * i);
     });
-    this.place(box!, pixels, yM);
+    this.place(box!, pixels, yM, widthM);
     return box!;
   }
 
@@ -70,12 +70,17 @@ export class SoilSlice extends Mesh<PlaneGeometry, MeshBasicMaterial> {
     this.material.dispose();
   }
 
-  private place({ corner, cellSizeM, cellsX, cellsZ }: SoilBlock, pixels: Uint8Array, y: number) {
+  private place(
+    { corner, cellSizeM, cellsX, cellsZ }: SoilBlock,
+    pixels: Uint8Array,
+    y: number,
+    widthM = cellsX * cellSizeM,
+  ) {
     this.material.map?.dispose();
     this.material.map = new DataTexture(pixels, cellsX, cellsZ);
     this.material.map.colorSpace = SRGBColorSpace;
     this.material.map.needsUpdate = this.material.needsUpdate = true;
-    this.scale.set(cellsX * cellSizeM, cellsZ * cellSizeM, 1);
+    this.scale.set(widthM, cellsZ * cellSizeM, 1);
     this.position.set(corner!.x + this.scale.x / 2, corner!.z + this.scale.y / 2, -y);
     this.visible = true;
   }

@@ -1,14 +1,14 @@
 import type { SpeciesSummary } from "../src/index.js";
 import type { App } from "./app.js";
-import { button, choice, dialog, field, h } from "./dom.js";
+import { button, dialog, h } from "./dom.js";
 import * as format from "./format.js";
 import { chooseFile } from "./open-file.js";
+import { SceneForm } from "./scene-form.js";
 import { showSessionList } from "./session-list.js";
 import { Thumbnails } from "./thumbnails.js";
 
 /** Shown first; the rest keep their alphabetical order. */
 const FIRST = ["tomato", "maize", "bean", "almond"];
-const COUNTS = { 1: "One plant", 4: "4 plants", 9: "9 plants", 25: "25 plants", 100: "100 plants" };
 
 function card(species: SpeciesSummary, thumbnails: Thumbnails, onclick: () => void): HTMLElement {
   const image = h("img", { alt: "" });
@@ -58,21 +58,14 @@ export function showSpecies(
 }
 
 export function showSpeciesPicker(app: App): void {
-  const count = choice(COUNTS, "1");
-  count.ariaLabel = "How many";
-  const seed = h("input", { type: "number", min: "0", step: "1", value: `${app.seed}` });
-  const plant = async (species: string) => {
-    if (!/^\d{1,18}$/.test(seed.value)) throw new Error("the seed must be a whole number from 0");
-    const layout = { case: "grid", value: { count: Number(count.value) } } as const;
-    await app.plant({ seed: BigInt(seed.value), plantings: [{ species, layout }] });
-  };
+  const form = new SceneForm(app.seed);
   showSpecies(
     app,
     "What shall we grow?",
-    plant,
-    count,
-    field("Seed", seed),
+    (species) => app.plant(form.scene(species)),
+    ...form.basics,
     button("Open a file", "upload", () => chooseFile(app)),
     button("Earlier plants", "list", () => showSessionList(app)),
+    ...form.further,
   );
 }

@@ -16,6 +16,8 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import type { Hit, SessionObject } from "../src/three/index.js";
 import { Ground } from "./ground.js";
 
+export const FIELD_PLOTS_A_SIDE = 3;
+
 const SMALLEST_RADIUS = 0.09;
 const FOLLOW_MS = 450;
 /** Of the height, what the bars above and below cover. */
@@ -183,11 +185,21 @@ export class Stage {
     this.ground.cover(this.framed.center.x, this.framed.center.z, 1.3 * this.framed.radius);
   }
 
+  /** A field is drawn once where its copies would hide the soil's slice, or be too much to draw. */
+  private limitCopies(subject: SessionObject): void {
+    const most = this.isSoftware ? 6e6 : 60e6;
+    if (!subject.watcher.state.session?.plot) return;
+    const fits = subject.triangles * FIELD_PLOTS_A_SIDE ** 2 <= most;
+    subject.repeat(fits && this.ground.visible ? FIELD_PLOTS_A_SIDE : 1);
+    subject.updateMatrixWorld();
+  }
+
   private draw(): void {
     cancelAnimationFrame(this.request);
     this.request = 0;
     const now = performance.now();
     this.subject?.updateMatrixWorld();
+    if (this.subject) this.limitCopies(this.subject);
     const following = !this.holdsStill && this.follow(Math.min(now - this.lastDrawn, 250));
     this.lastDrawn = now;
     this.controls.update();

@@ -14,7 +14,11 @@ function summary(app: App): string {
   const counts = { plants: measures.plants, leaves: measures.leaves, fruit: measures.fruit };
   const said = Object.entries(counts).filter(([, number]) => number > 1);
   const parts = said.map(([name, number]) => `${format.count(number)} ${name}`);
-  return [format.length(measures.heightM), ...parts].join(" · ");
+  const dead = measures.plants - measures.livingPlants;
+  if (dead > 0) parts.unshift(measures.plants > 1 ? `${format.count(dead)} dead` : "dead");
+  return [format.length(measures.heightM), `${format.mass(measures.shootKg)} dry`, ...parts].join(
+    " · ",
+  );
 }
 
 function addShortcuts(toggle: () => void, undo: HTMLButtonElement): void {
@@ -47,8 +51,9 @@ export function transport(app: App): HTMLElement {
     if (hadFocus) (playback ? pause : play).focus();
     play.disabled = pause.disabled = app.status !== "live";
     undo.disabled = play.disabled || (undoDepth === 0 && !playback);
-    date.textContent = format.age(ageDays);
-    measures.textContent = summary(app);
+    const day = app.session?.date;
+    date.textContent = format.age(ageDays) + (day ? ` · ${format.date(day)}` : "");
+    measures.textContent = measures.title = summary(app);
     progress.value = matureAgeDays > 0 ? Math.min(ageDays / matureAgeDays, 1) : 1;
     if (document.activeElement !== speed) speed.value = app.speed.toFixed(2);
   };

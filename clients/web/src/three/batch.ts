@@ -10,7 +10,7 @@ import {
 import type { PartTable } from "../part-table.js";
 import type { Motion } from "./motion.js";
 
-/** A row's place on the colour scale: 0 is red and 1 blue. */
+/** A row's place on the colour scale, from 0 to 1, or -1 for none. */
 export type Scale = (rows: PartTable, row: number) => number;
 
 export interface Materials {
@@ -39,11 +39,21 @@ export class Batch extends Mesh<InstancedBufferGeometry, Material> {
   /** Where the instances are is known to the shader alone; see `SessionObject.pick`. */
   override raycast(): void {}
 
-  upload(motion: Motion, highlighted: Uint8Array, scale?: Scale): void {
+  /** Of one copy. */
+  get triangles(): number {
+    if (!this.visible) return 0;
+    return (
+      ((this.shape.index!.count / 3) * this.geometry.instanceCount) /
+      this.instances!.meshPerAttribute
+    );
+  }
+
+  /** Each row is drawn `copies` times, and the shader moves each to its tile. */
+  upload(motion: Motion, highlighted: Uint8Array, copies: number, scale?: Scale): void {
     this.visible = this.rows.length > 0;
     if (!this.visible) return;
     const size = motion.layout.floats;
-    const instances = this.reserve(size);
+    const instances = this.reserve(size, copies);
     const data = instances.array;
     let at = 0;
     for (const row of this.rows) {
@@ -57,14 +67,19 @@ export class Batch extends Mesh<InstancedBufferGeometry, Material> {
       data[at++] = scale ? scale(motion.rows, row) : -1;
     }
     instances.needsUpdate = true;
-    this.geometry.instanceCount = this.rows.splice(0).length;
+    this.geometry.instanceCount = copies * this.rows.splice(0).length;
   }
 
-  private reserve(poseFloats: number): InstancedInterleavedBuffer {
-    if (this.instances && this.instances.count >= this.rows.length) return this.instances;
+  private reserve(poseFloats: number, copies: number): InstancedInterleavedBuffer {
+    if (this.instances?.meshPerAttribute === copies && this.instances.count >= this.rows.length)
+      return this.instances;
     const stride = 2 * poseFloats + 3;
     const capacity = Math.ceil(this.rows.length * 1.5) + 16;
-    const instances = new InstancedInterleavedBuffer(new Float32Array(capacity * stride), stride);
+    const instances = new InstancedInterleavedBuffer(
+      new Float32Array(capacity * stride),
+      stride,
+      copies,
+    );
     instances.setUsage(DynamicDrawUsage);
     // three.js cannot resize a buffer, and frees one only with its geometry.
     this.geometry.dispose();

@@ -1,36 +1,27 @@
 import {
   Box3,
-  type BufferGeometry,
   Color,
   type ColorRepresentation,
-  DoubleSide,
   Group,
-  Mesh,
-  MeshStandardMaterial,
   type Object3DEventMap,
+  Ray,
   type Raycaster,
   Vector3,
 } from "three";
 import type { Sapwood } from "../client.js";
-import { type ObstacleMesh, PartKind } from "../gen/index.js";
 import { Column, type PartRef, type PartTable } from "../part-table.js";
 import { SessionWatcher, type WatchOptions } from "../watcher.js";
-import type { Scale } from "./batch.js";
+import { COLOR_SCALES, type ColorScale, topOfLight } from "./color-scales.js";
 import { LookObject } from "./look-object.js";
 import { Motion, ORGAN_POSE, SEGMENT_POSE } from "./motion.js";
+import { Obstacles } from "./obstacles.js";
 import { type Hit, pickOrgan, pickSegment } from "./picking.js";
 import type { SharedUniforms } from "./shaders.js";
-import { obstacleShape } from "./shapes.js";
+import { Tiles } from "./tiles.js";
 
 /** Each change is blended in over the time since the last, up to this long. */
 const LONGEST_BLEND_MS = 300;
-
-const SCALES = {
-  water: (rows, row) => rows.water(row),
-  // Leaves, and stems at ease, keep their textures.
-  stress: (rows, row) =>
-    rows.kind(row) < PartKind.LEAF && rows.stress(row) > 0.05 ? 1 - rows.stress(row) : -1,
-} satisfies Record<string, Scale>;
+const MOST_PLOTS_A_SIDE = 31;
 
 interface SessionObjectEvents extends Object3DEventMap {
   /** It will look different when next rendered. For applications that render on demand. */
@@ -43,7 +34,7 @@ interface SessionObjectEvents extends Object3DEventMap {
  */
 export class SessionObject extends Group<SessionObjectEvents> {
   readonly watcher: SessionWatcher;
-  /** Around the plants, in this object's space, as of the last render. */
+  /** Around the plants and their copies, in this object's space, as of the last render. */
   readonly bounds = new Box3();
 
   private readonly zUp = new Group();
@@ -53,11 +44,17 @@ export class SessionObject extends Group<SessionObjectEvents> {
   private readonly shared: SharedUniforms = {
     blend: { value: 1 },
     highlightColor: { value: new Color() },
+    tileLayout: { value: new Tiles().layout },
+    scaleColors: { value: COLOR_SCALES.water.colors },
+    scaleGlow: { value: 0 },
   };
-  private obstacleSource: readonly ObstacleMesh[] = [];
-  private obstacles: Mesh<BufferGeometry, MeshStandardMaterial>[] = [];
+  private readonly obstacles = new Obstacles();
+  private readonly alwaysLit: boolean;
+  private tiles = new Tiles();
+  private plotsASide = 3;
   private highlighted?: { part: PartRef; withDescendants: boolean };
-  private colorScale?: Scale;
+  private colorScale?: ColorScale;
+  private showedLight = false;
   private stale = false;
   private blendStart = -Infinity;
   private blendMs = LONGEST_BLEND_MS;
@@ -65,7 +62,8 @@ export class SessionObject extends Group<SessionObjectEvents> {
   constructor(client: Sapwood, sessionId: string, options?: WatchOptions) {
     super();
     this.zUp.rotation.x = -Math.PI / 2;
-    this.add(this.zUp);
+    this.add(this.zUp.add(this.obstacles));
+    this.alwaysLit = options?.light ?? false;
     this.watcher = new SessionWatcher(client, sessionId, options);
     this.watcher.addEventListener("frame", () => this.invalidate());
   }
@@ -75,28 +73,47 @@ export class SessionObject extends Group<SessionObjectEvents> {
     return this.stale || this.shared.blend.value < 1;
   }
 
+  /** What one tile took to draw at the last render. */
+  get triangles(): number {
+    const batches = [...this.looks.values()].flatMap((look) => look.batches);
+    return batches.reduce((sum, batch) => sum + batch.triangles, 0);
+  }
+
+  /** The top of the scale of `colorBy("light")`, in MJ/m² a day. */
+  get brightestLight(): number {
+    return topOfLight(this.watcher.state.organs);
+  }
+
+  /** Draws a field this many times along x and along y. */
+  repeat(plotsASide: number): void {
+    if (plotsASide % 2 !== 1 || plotsASide > MOST_PLOTS_A_SIDE) {
+      throw new RangeError(
+        `plotsASide is ${plotsASide}; it must be odd, from 1 to ${MOST_PLOTS_A_SIDE}`,
+      );
+    }
+    if (plotsASide === this.plotsASide) return;
+    this.plotsASide = plotsASide;
+    this.invalidate();
+  }
+
   /** The nearest part under a ray. Stems count within `slack` radians, since most are very thin. */
   pick(raycaster: Raycaster, slack = 0.004): Hit | undefined {
     const ray = raycaster.ray.clone().applyMatrix4(this.zUp.matrixWorld.clone().invert());
     const rows = this.organs.rows;
-    const organ = pickOrgan(ray, this.organs, (row) => this.batchOf(rows, row)?.shape);
-    const segment = pickSegment(ray, this.segments, slack);
-    return !organ || (segment && segment.distance < organ.distance) ? segment : organ;
+    let nearest: Hit | undefined;
+    for (const shift of this.tiles.shifts) {
+      const moved = new Ray(ray.origin.clone().sub(shift), ray.direction);
+      const organ = pickOrgan(moved, this.organs, (row) => this.batchOf(rows, row)?.shape);
+      for (const hit of [organ, pickSegment(moved, this.segments, slack)]) {
+        if (hit && hit.distance < (nearest?.distance ?? Infinity)) nearest = hit;
+      }
+    }
+    return nearest;
   }
 
   /** The nearest obstacle under a ray. The point and the normal are in the session's space. */
   pickObstacle(raycaster: Raycaster) {
-    const solid = this.obstacles.filter((_, i) => this.obstacleSource[i].id > 0);
-    const [hit] = raycaster.intersectObjects<(typeof solid)[number]>(solid);
-    if (!hit) return undefined;
-    const point = this.zUp.worldToLocal(hit.point);
-    const toEye = this.zUp.worldToLocal(raycaster.ray.origin.clone()).sub(point);
-    const normal = hit.face!.normal.clone().multiplyScalar(Math.sign(hit.face!.normal.dot(toEye)));
-    return {
-      obstacleId: this.obstacleSource[this.obstacles.indexOf(hit.object)].id,
-      point,
-      normal,
-    };
+    return this.obstacles.pick(raycaster);
   }
 
   /** Tints a part, and perhaps all that it bears. Without a part, clears the tint. */
@@ -110,9 +127,19 @@ export class SessionObject extends Group<SessionObjectEvents> {
     this.invalidate();
   }
 
-  /** Shows a quantity as colour, from blue when all is well to red. Without one, shows the textures. */
-  colorBy(quantity?: keyof typeof SCALES): void {
-    this.colorScale = quantity && SCALES[quantity];
+  /**
+   * Shows a quantity as colour: water and stress from blue when all is well to red, and light in
+   * `LIGHT_COLORS`. Without one, shows the textures.
+   */
+  colorBy(quantity?: keyof typeof COLOR_SCALES): void {
+    this.colorScale = quantity && COLOR_SCALES[quantity];
+    if (this.colorScale) {
+      this.shared.scaleColors.value = this.colorScale.colors;
+      this.shared.scaleGlow.value = this.colorScale.glow;
+    }
+    if (quantity === "light" || this.showedLight)
+      this.watcher.setLight(quantity === "light" || this.alwaysLit);
+    this.showedLight = quantity === "light";
     this.invalidate();
   }
 
@@ -121,7 +148,7 @@ export class SessionObject extends Group<SessionObjectEvents> {
     this.watcher.close();
     for (const look of this.looks.values()) look.dispose();
     this.looks.clear();
-    this.showObstacles([]);
+    this.obstacles.show([]);
     this.removeFromParent();
   }
 
@@ -141,7 +168,13 @@ export class SessionObject extends Group<SessionObjectEvents> {
     const state = this.watcher.state;
     this.stale = false;
     this.showLooks();
-    if (state.obstacles !== this.obstacleSource) this.showObstacles(state.obstacles);
+    const tiles = new Tiles(state.session?.plot, this.plotsASide);
+    if (!tiles.layout.equals(this.tiles.layout)) {
+      this.tiles = tiles;
+      this.shared.tileLayout.value = tiles.layout;
+      this.measure();
+    }
+    this.obstacles.show(state.obstacles, this.tiles);
     if (state.segments !== this.segments.rows || state.organs !== this.organs.rows) {
       const isFirst = this.blendStart === -Infinity;
       this.segments.retarget(state.segments, this.shared.blend.value);
@@ -152,6 +185,10 @@ export class SessionObject extends Group<SessionObjectEvents> {
       this.shared.blend.value = isFirst ? 1 : 0;
       this.measure();
     }
+    const { colorScale } = this;
+    const top = this.showedLight ? this.brightestLight : 1;
+    const scale =
+      colorScale && ((rows: PartTable, row: number) => colorScale.place(rows, row, top));
     const [segmentMarks, organMarks] = this.markHighlighted();
     for (const { rows } of [this.segments, this.organs]) {
       for (let row = 0; row < rows.count; row++) this.batchOf(rows, row)?.rows.push(row);
@@ -161,7 +198,8 @@ export class SessionObject extends Group<SessionObjectEvents> {
         batch.upload(
           isSegment ? this.segments : this.organs,
           isSegment ? segmentMarks : organMarks,
-          this.colorScale,
+          this.tiles.shifts.length,
+          scale,
         );
       }
     }
@@ -185,22 +223,6 @@ export class SessionObject extends Group<SessionObjectEvents> {
       this.zUp.add(object);
       void object.loaded.then(() => this.invalidate());
     }
-  }
-
-  private showObstacles(meshes: readonly ObstacleMesh[]): void {
-    for (const old of this.obstacles) {
-      old.geometry.dispose();
-      old.material.dispose();
-      old.removeFromParent();
-    }
-    this.obstacleSource = meshes;
-    this.obstacles = meshes.map((mesh) => {
-      const material = new MeshStandardMaterial({ color: mesh.color, side: DoubleSide });
-      const object = new Mesh(obstacleShape(mesh), material);
-      object.castShadow = object.receiveShadow = true;
-      this.zUp.add(object);
-      return object;
-    });
   }
 
   /** For each row of the segments and of the organs, 1 if it is highlighted. */
@@ -240,5 +262,11 @@ export class SessionObject extends Group<SessionObjectEvents> {
         organs[at + 2] + length * 2 * (x * z - w * y),
       );
     }
+    const plot = this.watcher.state.session?.plot;
+    if (!plot) return;
+    const { x = 0, y = 0, z = 0 } = plot.center ?? {};
+    for (const side of [-0.5, 0.5]) add(x + side * plot.sizeXM, y + side * plot.sizeYM, z);
+    const reach = (this.tiles.side - 1) / 2;
+    this.bounds.expandByVector(point.set(reach * plot.sizeXM, 0, reach * plot.sizeYM));
   }
 }

@@ -1,19 +1,30 @@
 // Changes to three.js's own shaders, so that lights, shadows and fog work on instanced parts.
-import type { Color, IUniform, Material } from "three";
+import type { Color, IUniform, Material, Vector3 } from "three";
 
 export interface SharedUniforms {
   /** From 0 at the poses before to 1 at the newest. */
   blend: IUniform<number>;
   highlightColor: IUniform<Color>;
+  /** As `Tiles.layout`. */
+  tileLayout: IUniform<Vector3>;
+  /** As in a `ColorScale`. */
+  scaleColors: IUniform<readonly Color[]>;
+  scaleGlow: IUniform<number>;
 }
 
 const COMMON = /* glsl */ `
 uniform float blend;
+uniform vec3 tileLayout;
 attribute vec3 look; // The stage; 1 if highlighted; a place on the colour scale, or -1.
 varying float vHighlight, vScale;
 vec3 turn(vec4 q, vec3 v) {
   q = normalize(q);
   return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v);
+}
+// The copies of a row are consecutive instances.
+vec2 tileShift() {
+  int side = int(tileLayout.z);
+  return tileLayout.xy * vec2(ivec2(gl_InstanceID % side, gl_InstanceID / side % side) - side / 2);
 }`;
 
 // A tube's vertex has its place on the unit circle in xy, and in z 0 for the base or 1 for the tip.
@@ -46,6 +57,7 @@ const PLACE = /* glsl */ `
 vec3 point, facing;
 vec2 tileUv;
 place(point, facing, tileUv);
+point.xy += tileShift();
 vHighlight = look.y;
 vScale = look.z;
 #include <uv_vertex>
@@ -60,7 +72,8 @@ vScale = look.z;
 const TRANSLUCENCY = /* glsl */ `
 #include <lights_physical_pars_fragment>
 uniform float translucency;
-uniform vec3 highlightColor;
+uniform vec3 highlightColor, scaleColors[5];
+uniform float scaleGlow;
 varying float vHighlight, vScale;
 void RE_Direct_Thin(IncidentLight light, vec3 point, vec3 facing, vec3 view, vec3 coat,
                     PhysicalMaterial material, inout ReflectedLight reflected) {
@@ -74,8 +87,10 @@ void RE_Direct_Thin(IncidentLight light, vec3 point, vec3 facing, vec3 view, vec
 const HIGHLIGHT = /* glsl */ `
 #include <emissivemap_fragment>
 if (vScale >= 0.0) {
-  vec3 low = mix(vec3(0.55, 0.02, 0.01), vec3(0.85, 0.6, 0.08), saturate(vScale / 0.6));
-  diffuseColor.rgb = mix(low, vec3(0.02, 0.16, 0.7), saturate((vScale - 0.6) / 0.4));
+  vec3 shown = scaleColors[0];
+  for (int i = 1; i < 5; i++) shown = mix(shown, scaleColors[i], saturate(4.0 * vScale - float(i - 1)));
+  diffuseColor.rgb = shown * (1.0 - scaleGlow);
+  totalEmissiveRadiance += shown * scaleGlow;
 }
 diffuseColor.rgb = mix(diffuseColor.rgb, highlightColor, 0.55 * vHighlight);
 totalEmissiveRadiance += 0.25 * vHighlight * highlightColor;`;

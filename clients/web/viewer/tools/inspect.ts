@@ -14,10 +14,24 @@ function partFacts(part: Part): [string, string][] {
   ];
   const maturity = `${Math.round(100 * part.maturity)}%`;
   if (part.radiusM > 0) rows.push(["Diameter", format.length(2 * part.radiusM)]);
-  if (part.kind === PartKind.LEAF) rows.push(["Area", format.area(part.areaM2)]);
+  rows.push(["Dry mass", format.mass(part.massKg)]);
+  if (part.kind === PartKind.LEAF) {
+    rows.push(["Area", format.area(part.areaM2)]);
+    rows.push(["Light today", `${format.rounded(part.lightMjPerM2)} MJ/m²`]);
+  }
   if (part.kind === PartKind.FLOWER) rows.push(["Open", maturity]);
   if (part.kind === PartKind.FRUIT) rows.push(["Ripe", maturity]);
   if (part.water < 1) rows.push(["Water", `${Math.round(100 * part.water)}%`]);
+  return rows;
+}
+
+function plantFacts(plant: PlantDetail): [string, string][] {
+  const rows: [string, string][] = [
+    ["Species", plant.species],
+    ["Stage", Stage[plant.stage].toLowerCase()],
+    ["Dry mass of shoot", format.mass(plant.measures?.shootKg ?? 0)],
+  ];
+  if (plant.causeOfDeath) rows.push(["Cause of death", plant.causeOfDeath]);
   return rows;
 }
 
@@ -36,10 +50,7 @@ function describe(plant: PlantDetail): Node[] {
     facts(partFacts(part)),
     ...ofShoots,
     h("h3", {}, `Plant ${plant.id}`),
-    facts([
-      ["Species", plant.species],
-      ["Stage", Stage[plant.stage].toLowerCase()],
-    ]),
+    facts(plantFacts(plant)),
   ];
 }
 

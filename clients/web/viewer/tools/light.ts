@@ -1,10 +1,11 @@
 import { button, field, h, slider } from "../dom.js";
+import { leafLight } from "./leaf-light.js";
 import type { Tool } from "./tool.js";
 
 export const light: Tool = {
   label: "Sun",
   icon: "sun",
-  open(app) {
+  open(app, signal) {
     const { stage } = app;
     const azimuth = slider(-180, 180, 1, stage.sunlight.azimuth);
     const elevation = slider(8, 90, 1, stage.sunlight.elevation);
@@ -28,6 +29,7 @@ export const light: Tool = {
       content: [
         h("div", { oninput }, ...fields),
         button("Let climbers grow towards it", undefined, guide),
+        ...leafLight(app, signal),
       ],
     };
   },

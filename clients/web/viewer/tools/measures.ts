@@ -1,7 +1,16 @@
 import { plots, startRecording } from "../plots.js";
 import type { Tool } from "./tool.js";
 
-const SHOWN = ["Height", "Leaf area", "Leaves", "Shoots", "Flowers", "Fruit"];
+const SHOWN = [
+  "Height",
+  "Leaf area",
+  "Dry mass of shoots",
+  "Dry yield",
+  "Leaves",
+  "Shoots",
+  "Flowers",
+  "Fruit",
+];
 
 export const measures: Tool = {
   label: "Measures",

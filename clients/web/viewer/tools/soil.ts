@@ -52,7 +52,13 @@ function cutAway(app: App, signal: AbortSignal): Required<Pick<ToolPanel, "conte
     try {
       sliceY ??= await firstPlantY(app);
       const which: ShownField = Number(shown.value);
-      const { balance, cellSizeM } = await slice.load(client, sessionId, which, sliceY);
+      const { balance, cellSizeM } = await slice.load(
+        client,
+        sessionId,
+        which,
+        sliceY,
+        app.session?.plot?.sizeXM,
+      );
       radiusM = 2.5 * cellSizeM;
       const litres = (value: number) => `${Math.round(value).toLocaleString()} L`;
       const totals = facts([
