@@ -3,7 +3,7 @@
 namespace sapwood {
 namespace {
 
-constexpr Vec3 kStraw = {0.78F, 0.67F, 0.43F};  // sRGB.
+constexpr Vec3 kStraw = {0.78F, 0.69F, 0.48F};  // sRGB.
 constexpr float kYellowedMaturity = 1.6F;
 
 float ShareOf(int level) { return static_cast<float>(level) / kFullyWithered; }

@@ -17,7 +17,8 @@ constexpr int64_t kFramingPoints = 100'000;
 
 // A camera looks down on a field from at least this many times its height.
 constexpr float kAboveCrop = 1.3F;
-constexpr float kFieldElevationDeg = 30;
+// With the default lens, the horizon is then near the top of the picture.
+constexpr float kFieldElevationDeg = 12;
 
 // Some plants of a model, or if `plant_ids` is empty, all of them with their trellises.
 struct Subject {

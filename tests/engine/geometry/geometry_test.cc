@@ -52,7 +52,10 @@ TEST(Tubes, JointsAreClosed) {
 }
 
 TEST(Mesh, EveryTriangleLiesOnThePartThatItNames) {
-  const World world = Grown("tomato", 70, 1, 2);
+  // By schedule, the measured area has the yellow leaves too.
+  const World world = GrownScene(
+      R"({"seed": 1, "schedule": true, "plantings": [{"species": "tomato", "grid": {"count": 2}}]})",
+      70);
   const SceneView view = world.View();
   std::set<std::pair<uint32_t, PartId>> seen;
   double leaf_area = 0;

@@ -96,7 +96,7 @@ TEST(Field, FillsThePictureFromAnywhereUnlessPlantsAreChosen) {
     return Must(RenderPicture(world, options)).plant_fraction;
   };
   const std::string afar = R"(, "camera": {"position": [40, 30, 2], "target": [42, 30, 0]})";
-  EXPECT_GT(fraction(""), 0.8);
+  EXPECT_NEAR(fraction(""), 0.88, 0.06);  // The rest is sky.
   EXPECT_GT(fraction(afar), 0.8);
   EXPECT_EQ(fraction(afar + R"(, "mesh": {"plant_ids": [1, 2]})"), 0);
   EXPECT_NEAR(fraction(R"(, "camera": {"position": [0, 0, 1], "target": [9, 1, 1]})"), 0.5, 0.05);
