@@ -27,8 +27,8 @@ void CoverPlot(const Plot& plot, float depth, v1::Soil& settings,
       (Differs(center.x(), plot.center.x) || Differs(center.y(), plot.center.y))) {
     warnings.emplace_back("soil.center has no effect: under a field, the soil lies under the plot");
   }
-  SetVector({plot.size_x, plot.size_y, settings.has_size() ? static_cast<float>(size.z()) : depth},
-            settings.mutable_size());
+  if (settings.has_size()) depth = size.z();
+  SetVector({plot.size_x, plot.size_y, depth}, settings.mutable_size());
   SetVector(plot.center, settings.mutable_center());
   settings.set_wraps(true);
 }

@@ -255,9 +255,9 @@ async function guideAClimber(server: Server, browser: Browser) {
 
 async function sowAField(server: Server, browser: Browser) {
   const { page, errors } = await openPage(browser, server.url);
-  await page.getByRole("searchbox").fill("phaseolus");
+  await page.getByRole("searchbox").fill("zea");
   await page.getByLabel("How many").selectOption({ label: "A field" });
-  await page.getByLabel("Plants a m²").fill("200");
+  await page.getByLabel("Plants a m²").fill("16");
   await page.getByText("More options").click();
   await page.getByLabel("Latitude").fill("95");
   await page.getByLabel("Start date").fill("2024-05-01");
@@ -265,19 +265,31 @@ async function sowAField(server: Server, browser: Browser) {
   await page.getByRole("alert").getByText("latitude_deg").waitFor();
   await page.getByLabel("Latitude").fill("48");
   await page.locator(".species:visible").first().click();
-  await press(page, "Pause");
-  await page.getByRole("button", { name: "Play" }).waitFor();
-  const sessionId = openSessionId(page);
-  const { ageDays, latitudeDeg, measures } = await server.session(sessionId);
-  assert.deepEqual([latitudeDeg, Math.round(measures!.plants / measures!.groundM2)], [48, 200]);
-  await step(server.client, { sessionId, days: Math.max(14 - ageDays, 0) });
-  await page.getByText(/^Day \d+ · \d+ (May|Jun) 2024$/).waitFor();
+  await eventually(() => openSessionId(page) !== undefined);
+  const sown = await server.session(openSessionId(page));
+  const { plants, groundM2 } = sown.measures!;
+  assert.deepEqual([sown.latitudeDeg, Math.round(plants / groundM2)], [48, 16]);
+  assert.match(sown.date, /^2024-05/);
 
-  // The true plot takes the middle third, so this leaf is a copy's.
+  // Opening a grown field spares the time that the camera takes to follow a growing one.
+  const layout = { case: "field", value: { densityPerM2: 16 } } as const;
+  const scene = {
+    latitudeDeg: 48,
+    startDate: "2024-05-01",
+    plantings: [{ species: "maize", layout }],
+  };
+  const sessionId = (await server.client.createSession({ scene, days: 20 })).session!.id;
+  await page.goto(`${server.url}#session=${sessionId}`);
+  await page.getByText("21 May 2024").waitFor();
+
+  // The true plot takes the middle third, so these leaves are a copy's.
   const green = await foliage(page);
-  const leftmost = green.filter(({ x }, i) => green[i + 2]?.x === x + 2).sort((a, b) => a.x - b.x);
-  assert.ok(leftmost[0].x < 250);
-  await page.mouse.click(leftmost[0].x + 1, leftmost[0].y);
+  const outer = green.filter(({ x }, i) => x < 280 && green[i + 4]?.x === x + 4);
+  await eventually(async () => {
+    const [{ x, y }] = outer.splice(outer.length >> 1, 1);
+    await page.mouse.click(x + 2, y);
+    return page.getByRole("heading", { name: "Inspect" }).isVisible();
+  });
   await page.getByText("Dry mass of shoot").waitFor();
 
   await press(page, "Sun");

@@ -127,7 +127,8 @@ export class App {
     const { watcher } = this.object!;
     const most = this.stage.isSoftware ? 4000 : 15_000;
     const copies = this.session?.plot ? FIELD_PLOTS_A_SIDE ** 2 : 1;
-    if (copies * watcher.state.organs.count > most) watcher.setLod(LevelOfDetail.LOW);
+    const tooMany = copies * watcher.state.organs.count > most;
+    if (tooMany || (copies > 1 && this.stage.isSoftware)) watcher.setLod(LevelOfDetail.LOW);
   }
 
   private onFrame(): void {

@@ -182,7 +182,8 @@ export class Stage {
     const frustum = { left: -reach, right: reach, bottom: -reach, top: reach };
     Object.assign(this.sun.shadow.camera, frustum, { near: 0, far: 10 * reach });
     this.sun.shadow.camera.updateProjectionMatrix();
-    this.ground.cover(this.framed.center.x, this.framed.center.z, 1.3 * this.framed.radius);
+    const spread = this.subject?.watcher.state.session?.plot ? 1.9 : 1.3; // To a field's corners.
+    this.ground.cover(this.framed.center.x, this.framed.center.z, spread * this.framed.radius);
   }
 
   /** A field is drawn once where its copies would hide the soil's slice, or be too much to draw. */

@@ -36,6 +36,7 @@ export function transport(app: App): HTMLElement {
   const pause = primary(button("Pause", "pause", toggle));
   const undo = button("Undo", "undo", () => app.notices.attempt(() => app.undo()));
   const date = h("strong", { className: "date" });
+  const calendar = h("small", { className: "calendar", hidden: true });
   const measures = h("span", { className: "summary" });
   const progress = h("progress", { max: 1, ariaLabel: "Towards maturity" });
   const speed = choice(Object.fromEntries(SPEEDS.map((s) => [s.toFixed(2), speedLabel(s)])), "");
@@ -51,8 +52,9 @@ export function transport(app: App): HTMLElement {
     if (hadFocus) (playback ? pause : play).focus();
     play.disabled = pause.disabled = app.status !== "live";
     undo.disabled = play.disabled || (undoDepth === 0 && !playback);
-    const day = app.session?.date;
-    date.textContent = format.age(ageDays) + (day ? ` · ${format.date(day)}` : "");
+    date.textContent = format.age(ageDays);
+    calendar.hidden = !app.session?.date;
+    calendar.textContent = format.date(app.session?.date ?? "");
     measures.textContent = measures.title = summary(app);
     progress.value = matureAgeDays > 0 ? Math.min(ageDays / matureAgeDays, 1) : 1;
     if (document.activeElement !== speed) speed.value = app.speed.toFixed(2);
@@ -65,7 +67,7 @@ export function transport(app: App): HTMLElement {
     undo,
     play,
     pause,
-    h("div", { className: "clock" }, date, measures, progress),
+    h("div", { className: "clock" }, date, measures, calendar, progress),
     speed,
     button("Show all", "frame", () => app.stage.frameAll()),
   );
