@@ -10,6 +10,7 @@ import {
 import { createGrpcWebTransport } from "@connectrpc/connect-web";
 import {
   type Progress,
+  type SeriesRow,
   type Session,
   SimulationService,
   type StepRequestSchema,
@@ -76,15 +77,25 @@ export function connect(url: string, options: ConnectOptions = {}): Sapwood {
   return createClient(SimulationService, createGrpcWebTransport({ baseUrl: url, interceptors }));
 }
 
+export interface StepOptions extends CallOptions {
+  onProgress?: (progress: Progress) => void;
+  /** With `series` in the request: each day's row, in order. */
+  onRow?: (row: SeriesRow) => void;
+  /** Such as why plants died. */
+  onWarning?: (warning: string) => void;
+}
+
 /** Runs Step to its end. */
 export async function step(
   client: Sapwood,
   request: MessageInitShape<typeof StepRequestSchema>,
-  options: CallOptions & { onProgress?: (progress: Progress) => void } = {},
+  options: StepOptions = {},
 ): Promise<Session> {
   let session: Session | undefined;
-  for await (const { update } of client.step(request, options)) {
+  for await (const { update, warnings } of client.step(request, options)) {
     if (update.case === "progress") options.onProgress?.(update.value);
+    if (update.case === "series") for (const row of update.value.rows) options.onRow?.(row);
+    for (const warning of warnings) options.onWarning?.(warning);
     if (update.case === "session") session = update.value;
   }
   if (!session) throw new Error("the step ended without a session");

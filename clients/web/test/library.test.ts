@@ -79,6 +79,25 @@ void test("a watcher holds a fresh keyframe's content after growth, pruning, und
   await eventually(() => watcher.status === "failed");
 });
 
+void test("a step runs to a date, with a row a day and why plants died", async (t) => {
+  const { client } = await serverFor(t);
+  const scene = {
+    latitudeDeg: 48,
+    startDate: "2024-05-01",
+    weather: { temperatureC: -30 },
+    plantings: [{ species: "tomato" }],
+  };
+  const sessionId = (await client.createSession({ scene })).session!.id;
+  const [dates, warnings]: string[][] = [[], []];
+  const session = await step(
+    client,
+    { sessionId, until: "2024-05-03", series: true },
+    { onRow: (row) => dates.push(row.date), onWarning: (warning) => warnings.push(warning) },
+  );
+  assert.deepEqual(dates, ["2024-05-01", "2024-05-02", session.date]);
+  assert.match(warnings.join(), /died/);
+});
+
 void test("files go both ways, and calls name their session for a proxy", async (t) => {
   const server = await serverFor(t);
   const routes = new Map<string, string | null>();
