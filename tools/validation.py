@@ -22,6 +22,7 @@ def grow(species: str, seed: int, years: float, *flags: str, **scene: Any) -> di
     text = json.dumps({"seed": seed, "plantings": [{"species": species}], **scene})
     with tempfile.NamedTemporaryFile(suffix=".csv") as table:
         command = [f"{ROOT}/build/bin/sapwood", "grow", "-", "--years", str(years), *flags]
+        command.append("--schedule")
         subprocess.check_output([*command, "-o", table.name], input=text.encode())
         rows = list(csv.DictReader(pathlib.Path(table.name).read_text().splitlines()))
     parts: dict[str, Any] = {}

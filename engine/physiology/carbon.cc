@@ -1,4 +1,4 @@
-// Costs follow Penning de Vries et al. (1989), and sharing by demand and priority Marcelis (1996).
+// Sharing by demand and priority follows Marcelis (1996).
 #include "engine/physiology/carbon.h"
 
 namespace sapwood::physiology {

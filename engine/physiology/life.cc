@@ -11,9 +11,11 @@ namespace {
 // A plant feels shaded below this share of the sky, or this much light in MJ/m2 a day.
 constexpr float kOpenSky = 0.7F;
 constexpr float kDimLight = 2;
-// A leaf with more than this share of the light on the best stays, however dark it is.
-constexpr float kShadedShare = 0.3F;
-// The mean share of the sky on its leaves at which it stops adding to them, and stops minding.
+// A leaf with more than this share of the light on the best stays, however dark it is. The second
+// is for a herb that has no room and has yet to flower.
+constexpr float kShadedShare = 0.15F;
+constexpr float kCrowdedShare = 0.8F;
+// The mean share of the sky on its leaves at which it has no room for more, and ample.
 constexpr float kNoRoom = 0.15F;
 constexpr float kAmpleRoom = 0.27F;
 // With more plenty and room than this, it keeps leaves that do not pay.
@@ -23,6 +25,7 @@ constexpr float kEnoughRoom = 0.05F;
 // leaf needs.
 constexpr float kFullLight = 8.5F;
 constexpr float kHalfGrowth = 14;
+constexpr float kCrowdedLeaves = 0.2F;  // The share that new leaves get without any room.
 constexpr float kDryWilt = 0.7F;
 
 struct StoredCatch : Catch {
@@ -119,30 +122,31 @@ void Life::Live(const Traits& traits, const Sky& day, float stomata, bool dorman
     memory.days_to_reckoning = static_cast<uint32_t>(traits.memory_days / 10);
 }
 
-void Life::HeedLight(const Traits& traits, float days) {
+void Life::HeedLight(const Traits& traits, float days, bool flowered) {
   const float top = exposure.TopOpenness();
   const float sky = Min(Max(top, exposure.summit) / kOpenSky, 1);
   ration.shade = 1 - sky * Min(memory.light / kDimLight, 1);
   ration.drawn = 1 + traits.values.shade_elongation() * ration.shade;
   const float least = traits.values.least_light_mj_per_m2();
-  // Growth saturates with the light on a plant's top (Pacala et al. 1994).
+  // Growth saturates with the light on a plant's top.
   const float half = kHalfGrowth * least + 1e-3F;
   const float light = Max(top, exposure.summit) * memory.light;
   const float allowed = Min(light / (light + half) * (kFullLight + half) / kFullLight, 1);
   ration.light = Clamp(Lerp(allowed, ration.light, expf(-3 * days / traits.memory_days)), 0, 1);
-  // A herb's leaves expand by the light that falls on each of them (Granier and Tardieu 1999).
+  // A herb's leaves expand by the light that falls on each of them.
   const float openness = exposure.Openness() * exposure.Crowding(carbon.books.green_area) /
                          Max(exposure.summit, kOpenSky);
   const float room = traits.woody ? 1 : SmoothStep(kNoRoom, kAmpleRoom, openness);
-  ration.leaves *= ration.light * room;
+  ration.leaves *= ration.light * Lerp(kCrowdedLeaves, 1, room);
+  const float shaded = flowered ? kShadedShare : Lerp(kCrowdedShare, kShadedShare, room);
   const bool can_spare = ration.plenty > kEnoughForShade && room > kEnoughRoom;
-  ration.least_light = can_spare ? 0 : Min(least / Max(memory.light, 1e-3F), kShadedShare * top);
+  ration.least_light = can_spare ? 0 : Min(least / Max(memory.light, 1e-3F), shaded * top);
 }
 
 void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant) {
   const float days = carbon.books.days;
   carbon.Reckon(traits, body, flexible, dormant, ration);
-  if (!dormant) HeedLight(traits, days);
+  if (!dormant) HeedLight(traits, days, body.development >= traits.flowering_age);
   const float youth = Max(1 - 2 * Senescence(traits, body.development), 0.01F);
   ration.plenty = Min(ration.plenty, youth);
   ration.leaves = Max(Min(ration.leaves, youth), kLeastShare);

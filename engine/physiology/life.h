@@ -50,7 +50,7 @@ struct Life {
 
  private:
   // What light does besides making sugar, over so many days.
-  void HeedLight(const Traits& traits, float days);
+  void HeedLight(const Traits& traits, float days, bool flowered);
 };
 
 }  // namespace sapwood::physiology

@@ -1,4 +1,4 @@
-// Sunlit and shaded leaves, each with the saturating response of Goudriaan (1986).
+// Sunlit and shaded leaves, each with a saturating response to light.
 #include "engine/physiology/photosynthesis.h"
 
 namespace sapwood::physiology {
@@ -8,7 +8,7 @@ constexpr float kMicromolesPerMj = 4.57e6F;   // Of photons in sunlight.
 constexpr double kSugarPerMicromole = 30e-9;  // Kilograms, for carbon dioxide.
 
 constexpr float kMostGrowth = 10;    // Of green area since light was traced.
-constexpr float kStalkShare = 0.5F;  // What a green stem or ear fixes, over what a leaf would.
+constexpr float kStalkShare = 0.7F;  // What a green stem or ear fixes, over what a leaf would.
 
 // Carbon dioxide for each photon absorbed in dim light. Photorespiration lowers it as C3 leaves
 // warm.

@@ -65,7 +65,7 @@ StandLight TracePlants(std::span<const Body> bodies, const Sky& sky,
                        const std::optional<Plot>& plot, const Obstacles& obstacles,
                        size_t most_organs);
 
-// The share of what it intercepts that foliage absorbs in the end (Smolander and Stenberg 2005).
+// The share of what it intercepts that foliage absorbs in the end.
 inline float AbsorbedShare(float recollision) {
   return kAbsorptance / (1 - recollision * (1 - kAbsorptance));
 }

@@ -11,6 +11,7 @@ constexpr float kEnoughForStems = 0.35F;
 // A seedling's stem has this cross-section, in cm2, for each m2 of its leaves.
 constexpr float kSeedlingGirth = 5;
 constexpr float kThinnestStem = 0.0003F;
+constexpr float kYoungLeaf = 10;  // Days for which it stays, however dark it is.
 constexpr float kYellowingDays = 5;
 // A side shoot with no more nodes than this dies when it has stalled for so many days.
 constexpr uint32_t kYoungShoot = 4;
@@ -68,8 +69,10 @@ void FeelLight(Growth& growth, const Ration& ration, std::span<const float> ligh
       sum += light[row];
     }
     float& mean = FindById(growth.state.phytomers, leaves[first].phytomer)->light;
-    mean = Lerp(mean, sum / (end - first), 0.6F);
-    if (mean >= ration.least_light || growth.graph.organs.maturity[row] < 1) continue;
+    // One trace is a noisy sample of a leaf's light, but what it had before may be far out of date.
+    const float now = sum / (end - first);
+    mean = Lerp(Min(mean, 3 * now), now, 0.6F);
+    if (mean >= ration.least_light || growth.now - leaves[first].birth < kYoungLeaf) continue;
     for (Leaf& leaflet : leaves.subspan(first, end - first))
       TimeFall(growth, growth.now + kYellowingDays, leaflet);
   }

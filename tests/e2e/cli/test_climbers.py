@@ -56,7 +56,9 @@ def crossings_and_near(starts, ends, triangles, reach=0.1):
 def test_ivy_stays_on_a_mesh_and_never_passes_through(name, tmp_path, seeds=range(2)):
     triangles = triangles_of(MESHES / name, tmp_path)
     for seed in seeds:
-        grow("ivy", "--seed", seed, "--obstacle", MESHES / name, "-o", tmp_path / "ivy.csv")
+        # By schedule, since under the teapot it is too dark to live.
+        place = ("--obstacle", MESHES / name, "--schedule")
+        grow("ivy", "--seed", seed, *place, "-o", tmp_path / "ivy.csv")
         rows = list(csv.DictReader((tmp_path / "ivy.csv").read_text().splitlines()))
         rows = [row for row in rows if row["kind"] != "leaf"]
         starts, ends = (np.array([[r[a + n] for a in "xyz"] for r in rows], float) for n in "01")
