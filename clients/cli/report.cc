@@ -101,7 +101,7 @@ std::string MassLine(const v1::Measures& measures) {
 }
 
 std::string PlantsPhrase(const v1::Measures& measures) {
-  const std::string plants = Count(measures.plants(), "plant", "plants");
+  std::string plants = Count(measures.plants(), "plant", "plants");
   const uint32_t dead = measures.plants() - measures.living_plants();
   if (dead == 0) return plants;
   return absl::StrCat(plants, " (", measures.plants() == 1 ? "" : absl::StrCat(dead, " "), "dead)");

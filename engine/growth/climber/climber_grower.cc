@@ -7,6 +7,7 @@ namespace sapwood::climber {
 namespace {
 
 constexpr int kTicksPerLight = 8;
+constexpr double kDaysToFruit = 70;  // From budburst, on old stems.
 constexpr size_t kMostTips = 4000;
 // A new part starts at this share of its size.
 constexpr float kFirstSize = 0.05F;
@@ -104,6 +105,11 @@ void ClimberGrower::Save(PlantBlob& blob) const {
 
 absl::Status ClimberGrower::Advance(double age, PlantGraph& graph, const Surroundings& around) {
   for (Header& header = state_.header; header.next_tick <= age; ++header.ticks) {
+    if (header.next_tick >= header.flushed + kDaysToFruit) {
+      Resize(header.next_tick, graph);
+      RETURN_IF_ERROR(Flush(*rules_, PartKind::kFruit, header.next_tick, around, state_, graph));
+      header.flushed = kNever;
+    }
     // Tips grow from the ends of full-grown segments.
     for (const Tip& tip : state_.tips) {
       if (tip.at_base != 0) continue;
@@ -175,7 +181,8 @@ absl::Status ClimberGrower::SetBare(bool bare, double age, PlantGraph& graph,
                                     const Surroundings& around) {
   state_.header.bare = bare ? 1 : 0;
   Resize(age, graph);
-  if (!bare) return Flush(*rules_, age, around, state_, graph);
+  state_.header.flushed = bare ? kNever : age;
+  if (!bare) return Flush(*rules_, PartKind::kLeaf, age, around, state_, graph);
   std::vector<int32_t> stalks;
   for (int32_t row = 0; row < std::ssize(state_.particles); ++row) {
     if (graph.nodes.kind[row] != PartKind::kStem) stalks.push_back(row);

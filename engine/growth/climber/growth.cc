@@ -46,22 +46,26 @@ class Ticker {
     }
   }
 
-  void Flush() {
+  void Flush(PartKind kind) {
     const Nodes& nodes = graph_.nodes;
     std::vector<uint32_t> ranks(nodes.size());
     for (int32_t row = 0; row < std::ssize(ranks); ++row) {
       if (nodes.continues[row] != 0) ranks[row] = ranks[nodes.parent[row]] + 1;
       const Footing footing = state_.particles[row].footing;
-      if (nodes.kind[row] != PartKind::kStem || footing == Footing::kFalling) continue;
+      if (nodes.kind[row] != PartKind::kStem || footing == Footing::kFalling ||
+          nodes.birth_day[row] > state_.header.flushed)
+        continue;
       std::optional<Vec3> outward;
       if (footing == Footing::kAnchored) {
         const auto support =
             around_.obstacles.Nearest(nodes.tip(row), 2 * model_.segment_length_m());
         if (support) outward = support->normal;
       }
-      Bear(rules_.leaves, PartKind::kLeaf, row, ranks[row], outward);
-      if (graph_.shoots.order[graph_.FindShoot(nodes.shoot[row])] > 0)
-        Bear(rules_.fruit, PartKind::kFruit, row, ranks[row], outward);
+      if (kind == PartKind::kLeaf) {
+        Bear(rules_.leaves, kind, row, ranks[row], outward);
+      } else if (graph_.shoots.order[graph_.FindShoot(nodes.shoot[row])] > 0) {
+        Bear(rules_.fruit, kind, row, ranks[row], outward);
+      }
     }
   }
 
@@ -256,10 +260,10 @@ absl::Status Tick(const Rules& rules, double age, const Surroundings& around, St
   return around.budget.Take(static_cast<int64_t>(graph.part_count()) - before);
 }
 
-absl::Status Flush(const Rules& rules, double age, const Surroundings& around, State& state,
-                   PlantGraph& graph) {
+absl::Status Flush(const Rules& rules, PartKind kind, double age, const Surroundings& around,
+                   State& state, PlantGraph& graph) {
   const auto before = static_cast<int64_t>(graph.part_count());
-  Ticker(rules, age, around, state, graph).Flush();
+  Ticker(rules, age, around, state, graph).Flush(kind);
   return around.budget.Take(static_cast<int64_t>(graph.part_count()) - before);
 }
 

@@ -59,6 +59,7 @@ struct Header {
   double next_light = 0;
   uint32_t ticks = 0;
   uint8_t bare = 0;
+  double flushed = kNever;  // When its old stems came into leaf, until they bear fruit.
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -67,6 +68,7 @@ struct Header {
     visit("next_light", &Header::next_light);
     visit("ticks", &Header::ticks);
     visit("bare", &Header::bare);
+    visit("flushed", &Header::flushed);
   }
 };
 
@@ -90,9 +92,9 @@ uint64_t CellOf(const Rules& rules, Vec3 point);
 absl::Status Tick(const Rules& rules, double age, const Surroundings& around, State& state,
                   PlantGraph& graph);
 
-// Gives bare stems new leaves.
-absl::Status Flush(const Rules& rules, double age, const Surroundings& around, State& state,
-                   PlantGraph& graph);
+// Gives new leaves, or new fruit, to the stems that are older than `Header::flushed`.
+absl::Status Flush(const Rules& rules, PartKind kind, double age, const Surroundings& around,
+                   State& state, PlantGraph& graph);
 
 // A bud on a stem segment. Without a direction, it takes one at the species' branching angle.
 Tip LateralBud(const Rules& rules, const PlantGraph& graph, int32_t row, Random random,

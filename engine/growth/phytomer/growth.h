@@ -141,8 +141,8 @@ void DropBloom(Growth& growth, size_t bloom_index);
 
 // hunger.cc: what a want of carbon or light does. Without one, none of these changes anything.
 
-// The factor on the length of a new internode.
-float InternodeStretch(const Ration& ration);
+// The length of a new internode, from the length and radius that it would have.
+float AffordedLength(const Ration& ration, float length, float radius);
 // The radius that a plant's leaves allow a stem, of that which it would start with.
 float AffordedRadius(const Ration& ration, float radius);
 // The factor on the size of a phytomer's flowers, fruit and their stalks.

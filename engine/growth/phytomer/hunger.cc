@@ -11,6 +11,8 @@ constexpr float kEnoughForStems = 0.35F;
 // A seedling's stem has this cross-section, in cm2, for each m2 of its leaves.
 constexpr float kSeedlingGirth = 5;
 constexpr float kThinnestStem = 0.0003F;
+// An internode's length over its radius, unless its species is more slender still.
+constexpr float kMostSlender = 120;
 constexpr float kYoungLeaf = 10;  // Days for which it stays, however dark it is.
 constexpr float kYellowingDays = 5;
 // A side shoot with no more nodes than this dies when it has stalled for so many days.
@@ -95,11 +97,12 @@ void FeedStems(Growth& growth, const Ration& ration) {
 
 }  // namespace
 
-float InternodeStretch(const Ration& ration) {
-  if (ration.limited == 0) return 1;
+float AffordedLength(const Ration& ration, float length, float radius) {
   // In shade, what little there is goes into height.
-  return Lerp(Clamp(cbrtf(ration.plenty / kEnoughForStems), 0.3F, 1), 1, ration.shade) *
-         ration.drawn;
+  const float stretch =
+      Lerp(Clamp(cbrtf(ration.plenty / kEnoughForStems), 0.3F, 1), 1, ration.shade) * ration.drawn;
+  const float slenderness = Max(kMostSlender, length / Max(radius, 1e-6F));
+  return Min(length * stretch, slenderness * Max(AffordedRadius(ration, radius), 1e-6F));
 }
 
 float AffordedRadius(const Ration& ration, float radius) {

@@ -22,8 +22,7 @@ Plan SizeInternode(const Growth& growth, const Shoot& shoot, const Built* built)
   const float longest = dice(type.internode_length_max());
   Plan plan{};
   plan.length = Max(longest - shoot.length_loss, Min(longest, dice(type.internode_length_min()))) *
-                growth.Stunting() *
-                (built == nullptr ? InternodeStretch(growth.around->ration) : 1);
+                growth.Stunting();
   plan.radius =
       dice(type.has_internode_radius_initial() ? type.internode_radius_initial()
                                                : type.phytomer().internode().radius_initial());
@@ -32,6 +31,7 @@ Plan SizeInternode(const Growth& growth, const Shoot& shoot, const Built* built)
     plan.radius = built->radius.value_or(plan.radius);
   } else if (growth.around->ration.limited != 0) {
     plan.girth = std::exchange(plan.radius, AffordedRadius(growth.around->ration, plan.radius));
+    plan.length = AffordedLength(growth.around->ration, plan.length, plan.girth);
   }
   return plan;
 }

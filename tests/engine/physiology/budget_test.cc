@@ -213,6 +213,7 @@ TEST(BudgetTest, ABeanInTheDarkSpendsItsSeedAndStarves) {
   const World sown = Living(SceneOf("bean", "", Radiation(0)));
   const World world = Stepped(sown, 70);
   EXPECT_EQ(Brief(world).carbon().fixed_kg(), 0);
+  EXPECT_LT(world.Measure().height_m(), 0.6);
   EXPECT_LT(world.Measure().shoot_kg(), Brief(world).carbon().given_kg());
   EXPECT_THAT(Brief(world).cause_of_death(), HasSubstr("starvation"));
   EXPECT_THAT(world.DeathsSince(sown), ::testing::ElementsAre(HasSubstr("died of starvation")));
