@@ -144,7 +144,9 @@ void Carbon::Reckon(const Traits& traits, const Body& body, bool flexible, bool 
   books.green_area = body.GreenArea();
   books.upkeep = habit.leaves * mass[kLeaves] * (leaf_area > 0 ? books.green_area / leaf_area : 0) +
                  habit.stems * living_wood + habit.fruit * (mass[kFruit] + mass[kStorageRoot]);
-  ration.leaf_area = leaf_area;
+  // A perennial starts its shoots on its reserve.
+  const double stored = traits.annual() ? 0 : std::max(books.reserve, 0.0);
+  ration.leaf_area = leaf_area + stored / (1e-3 * traits.values.leaf_g_per_m2());
   if (dormant) return;
 
   const float weight = Gone(days, traits.memory_days);

@@ -17,7 +17,7 @@ struct Ration {
   float shade = 0;      // How far its top is from open light.
 
   float drawn = 1;      // The factor by which that lengthens new internodes.
-  float leaf_area = 0;  // In square metres.
+  float leaf_area = 0;  // That it has or has the reserve for, in square metres.
   // The share of the open light below which a leaf is given up.
   float least_light = 0;
 

@@ -9,7 +9,8 @@ namespace {
 
 // Degrees about the stem between buds that share a petiole.
 constexpr float kBudSpread = 50;
-// A bud that is short of carbon or light tries again this often, so many days apart.
+// A bud that is short of carbon or light tries this often, so many days apart, and then waits for
+// the next season.
 constexpr int kMostTries = 10;
 constexpr float kRetryDays = 3;
 
@@ -189,9 +190,7 @@ void OnBudDue(Growth& growth, size_t bud_index) {
       !CanBreak(growth.around->ration, growth.PhytomerOf(bud.phytomer),
                 BudDice(growth, bud).random())) {
     Bud& held = growth.state.buds[bud_index];
-    const bool gives_up = ++held.tries >= kMostTries;
-    held.due = gives_up ? kNever : growth.now + kRetryDays;
-    if (gives_up) held.state = BudState::kResting;
+    held.due = ++held.tries >= kMostTries ? kNever : growth.now + kRetryDays;
     growth.memory.agenda.Add(held.due, Event::Kind::kBud, bud_index);
     return;
   }

@@ -55,6 +55,8 @@ void EnterDormancy(Growth& growth) {
       growth.memory.fallen.push_back(nodes.id[row]);
     }
   }
+  // The shade of last summer's leaves goes with them.
+  for (Phytomer& phytomer : growth.state.phytomers) phytomer.light = deciduous ? 1 : phytomer.light;
   SettleSizes(growth);
   ApplyBudRules(growth, v1::RULE_STAGE_DORMANCY);
 }

@@ -220,6 +220,20 @@ TEST(BudgetTest, ABeanInTheDarkSpendsItsSeedAndStarves) {
   EXPECT_THAT(Stepped(world, 5).DeathsSince(world), ::testing::IsEmpty());
 }
 
+TEST(BudgetTest, ALonePerennialInFullLightKeepsUpWithItsScheduleYearAfterYear) {
+  for (const char* species : {"grapevine_VSP", "grapevine_Wye", "apple", "walnut"}) {
+    World living = Living(SceneOf(species));
+    World scheduled = FromScene(SceneOf(species));
+    for (int year = 1; year <= 3; ++year) {
+      const v1::Measures got = (living = Stepped(living, 360)).Measure();
+      const v1::Measures wanted = (scheduled = Stepped(scheduled, 360)).Measure();
+      EXPECT_GT(got.leaf_area_m2(), 0.5 * wanted.leaf_area_m2()) << species << " " << year;
+      EXPECT_NEAR(got.width_m(), wanted.width_m(), 0.25 * wanted.width_m())
+          << species << " " << year;
+    }
+  }
+}
+
 TEST(BudgetTest, HeatFavoursC4Leaves) {
   const World world = Stepped(Living(SceneOf("bean")), 30);
   physiology::Traits traits = world.plants()[0]->traits();
