@@ -25,7 +25,7 @@ constexpr float kEnoughRoom = 0.05F;
 // leaf needs.
 constexpr float kFullLight = 8.5F;
 constexpr float kHalfGrowth = 14;
-constexpr float kCrowdedLeaves = 0.2F;  // The share that new leaves get without any room.
+constexpr float kCrowdedLeaves = 0.2F;  // What new leaves get as the room runs out.
 constexpr float kDryWilt = 0.7F;
 
 struct StoredCatch : Catch {
@@ -137,7 +137,8 @@ void Life::HeedLight(const Traits& traits, float days, bool flowered) {
   const float openness = exposure.Openness() * exposure.Crowding(carbon.books.green_area) /
                          Max(exposure.summit, kOpenSky);
   const float room = traits.woody ? 1 : SmoothStep(kNoRoom, kAmpleRoom, openness);
-  ration.leaves *= ration.light * Lerp(kCrowdedLeaves, 1, room);
+  ration.leaves *=
+      ration.light * Lerp(kCrowdedLeaves * SmoothStep(kNoRoom / 3, kNoRoom, openness), 1, room);
   const float shaded = flowered ? kShadedShare : Lerp(kCrowdedShare, kShadedShare, room);
   const bool can_spare = ration.plenty > kEnoughForShade && room > kEnoughRoom;
   ration.least_light = can_spare ? 0 : Min(least / Max(memory.light, 1e-3F), shaded * top);
