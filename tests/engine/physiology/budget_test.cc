@@ -93,7 +93,7 @@ TEST(BudgetTest, CrowdedPlantsAreSmallerAndTheCropLevelsOff) {
                                                    {"maize", 1},
                                                    {"wheat", 10},
                                                    {"tomato", 1},
-                                                   {"butterlettuce", 6},
+                                                   {"butterlettuce", 3},
                                                    {"sugarbeet", 2}}) {
     std::vector<v1::SeriesRow> rows;
     for (const double factor : {1.0, 4.6, 21.5, 100.0}) {
