@@ -124,13 +124,14 @@ void Life::Live(const Traits& traits, const Sky& day, float stomata, bool dorman
 
 void Life::HeedLight(const Traits& traits, float days, bool flowered) {
   const float top = exposure.TopOpenness();
-  const float sky = Min(Max(top, exposure.summit) / kOpenSky, 1);
+  const float on_top = Max(top, exposure.summit);
+  const float sky = Min(on_top / kOpenSky, 1);
   ration.shade = 1 - sky * Min(memory.light / kDimLight, 1);
   ration.drawn = 1 + traits.values.shade_elongation() * ration.shade;
   const float least = traits.values.least_light_mj_per_m2();
   // Growth saturates with the light on a plant's top.
   const float half = kHalfGrowth * least + 1e-3F;
-  const float light = Max(top, exposure.summit) * memory.light;
+  const float light = on_top * memory.light;
   const float allowed = Min(light / (light + half) * (kFullLight + half) / kFullLight, 1);
   ration.light = Clamp(Lerp(allowed, ration.light, expf(-3 * days / traits.memory_days)), 0, 1);
   // A herb's leaves expand by the light that falls on each of them.

@@ -1,6 +1,7 @@
 #include "engine/physiology/phenology.h"
 
 #include "absl/strings/str_format.h"
+#include "proto/schema/status_macros.h"
 
 namespace sapwood::physiology {
 namespace {
@@ -61,12 +62,11 @@ template <typename Reaches>
 absl::StatusOr<float> FindFactor(const char* field, double day, Reaches reaches) {
   float slow = kSlowestCultivar;
   float fast = kFastestCultivar;
-  if (reaches(slow) || !reaches(fast)) {
-    const bool late = reaches(slow);
+  const bool late = reaches(slow);
+  if (late || !reaches(fast)) {
     return absl::InvalidArgumentError(absl::StrFormat(
         "%s is %g, which is too %s for this species in this weather: it would have to develop at "
-        "%s "
-        "%g times its usual pace",
+        "%s %g times its usual pace",
         field, day, late ? "late" : "early", late ? "under" : "over", late ? slow : fast));
   }
   for (int i = 0; i < 20; ++i) {
@@ -185,14 +185,12 @@ absl::Status Phenology::FitCultivar(const Traits& traits, std::span<const Sky> d
                                     double development, std::optional<double> flowering_day,
                                     std::optional<double> maturity_day) {
   if (flowering_day) {
-    const absl::StatusOr<float> found =
-        FindFactor("flowering_day", *flowering_day, [&](float factor) {
-          early = late = factor;
-          return Foresee(traits, *this, days, development, *flowering_day) >=
-                 traits.flowering_age + 1e-3;
-        });
-    if (!found.ok()) return found.status();
-    early = *found;
+    const auto flowers = [&](float factor) {
+      early = late = factor;
+      return Foresee(traits, *this, days, development, *flowering_day) >=
+             traits.flowering_age + 1e-3;
+    };
+    ASSIGN_OR_RETURN(early, FindFactor("flowering_day", *flowering_day, flowers));
     late = 1;
   }
   if (!maturity_day) return absl::OkStatus();

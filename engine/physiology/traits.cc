@@ -4,6 +4,7 @@
 #include "engine/species/dice.h"
 #include "engine/species/root_presets.h"
 #include "proto/schema/json.h"
+#include "proto/schema/status_macros.h"
 #include "proto/schema/validate.h"
 
 namespace sapwood::physiology {
@@ -19,8 +20,8 @@ constexpr const char* kClimber = R"({
 constexpr const char* kWoody = R"({
   "seed_g": 10, "photosynthesis_umol": 16, "leaf_g_per_m2": 60, "stem_kg_per_m3": 520,
   "starvation_days": 300, "lethal_cold_c": -40})";
-constexpr const char* kDeciduous = R"({"frost_c": -4, "lethal_cold_c": -35})";
-constexpr const char* kEvergreen = R"({"frost_c": -25, "lethal_cold_c": -35})";
+constexpr const char* kDeciduous = R"({"frost_c": -4})";
+constexpr const char* kEvergreen = R"({"frost_c": -25})";
 
 // The lifestyle that a model's own parameters settle, if they do.
 v1::Lifestyle ImpliedLifestyle(const v1::Species& species) {
@@ -105,9 +106,8 @@ absl::StatusOr<Traits> Traits::Compile(const v1::Species& species) {
                 .usual_c = static_cast<float>(species.usual_temperature_c()),
                 .grows_all_year = species.has_rhizomorph_model()};
   v1::Physiology& values = traits.values;
-  if (absl::Status status = ChooseLifestyle(species, values); !status.ok()) return status;
-  if (absl::Status status = OrderTemperatures(species.physiology(), traits); !status.ok())
-    return status;
+  RETURN_IF_ERROR(ChooseLifestyle(species, values));
+  RETURN_IF_ERROR(OrderTemperatures(species.physiology(), traits));
   if (species.has_phytomer_model()) TimeStages(species.phytomer_model().phenology(), traits);
   if (species.has_climber_model())
     traits.filling_days = 2 * species.climber_model().fruit().expansion_days();

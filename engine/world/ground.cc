@@ -18,7 +18,7 @@ absl::StatusOr<const Soil*> WorldState::FindSoil() const {
 absl::Status WorldState::AddSoil(v1::Soil settings) {
   if (soil != nullptr) return absl::FailedPreconditionError("the world already has soil");
   FillPresets(settings);
-  RETURN_IF_ERROR(FitSoil(*this, settings));
+  FitSoil(*this, settings);
   RETURN_IF_ERROR(Validate(settings));
   std::vector<Vec3> bases(plants.size());
   std::ranges::transform(plants, bases.begin(),

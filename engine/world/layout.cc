@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_format.h"
 #include "engine/environment/shapes.h"
+#include "proto/schema/status_macros.h"
 #include "sapwood/v1/scene.pb.h"
 
 namespace sapwood {
@@ -42,7 +43,7 @@ absl::StatusOr<Layout> Layout::Create(const v1::Planting& planting, double spaci
   } else if (planting.has_scatter()) {
     layout.count_ = planting.scatter().count();
   } else if (planting.has_field()) {
-    if (absl::Status status = layout.FitField(woody); !status.ok()) return status;
+    RETURN_IF_ERROR(layout.FitField(woody));
   }
   return layout;
 }
@@ -56,8 +57,7 @@ absl::Status Layout::FitField(bool woody) {
   if (!(along_ >= kClosestSeeds && along_ <= 1000)) {
     return absl::InvalidArgumentError(
         absl::StrFormat("a density of %g plants a square metre, in rows %g m apart, puts plants "
-                        "%.2g m apart in the row; "
-                        "that must be from %g to 1000",
+                        "%.2g m apart in the row; that must be from %g to 1000",
                         density, across_, along_, kClosestSeeds));
   }
   const double wanted =

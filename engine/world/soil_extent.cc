@@ -35,7 +35,7 @@ void CoverPlot(const Plot& plot, float depth, v1::Soil& settings,
 
 }  // namespace
 
-absl::Status FitSoil(WorldState& world, v1::Soil& settings) {
+void FitSoil(WorldState& world, v1::Soil& settings) {
   const auto& plants = world.plants;
   Box bounds;
   float reach = plants.empty() ? 1 : 0;
@@ -64,7 +64,6 @@ absl::Status FitSoil(WorldState& world, v1::Soil& settings) {
         5.0, std::max({reach / 16.0, 0.1, std::cbrt(size.x * size.y * size.z / kUsualCells)})));
   if (!settings.has_tick_hours()) settings.set_tick_hours(woody ? 730 : kHoursPerDay);
   if (!settings.has_pace()) settings.set_pace(woody ? 24.0 / 730 : 1);
-  return absl::OkStatus();
 }
 
 }  // namespace sapwood

@@ -5,6 +5,6 @@
 namespace sapwood {
 
 // Fills in what a soil's settings leave to the world's plants and plot.
-absl::Status FitSoil(WorldState& world, v1::Soil& settings);
+void FitSoil(WorldState& world, v1::Soil& settings);
 
 }  // namespace sapwood

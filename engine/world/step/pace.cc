@@ -6,24 +6,20 @@ namespace sapwood {
 namespace {
 
 // `today` is needed only for a plant with a life.
-void SetPaceUnder(const WorldState& world, const std::optional<Sky>& today, int64_t hour,
-                  Plant& plant) {
-  if (plant.vitals.dead != 0) return;
+float PaceOf(const WorldState& world, const std::optional<Sky>& today, int64_t hour,
+             const Plant& plant) {
+  if (plant.vitals.dead != 0) return plant.clock.pace;
   const bool dormant = plant.grower().IsDormant(plant.clock.At(hour));
+  // Growth is the first thing that a plant without water gives up.
+  if (!dormant && IsWaterWithheld(plant)) return 0;
+  if (plant.life && today)
+    return plant.life->phenology.Pace(plant.traits(), *today, MomentOf(plant, hour));
+  // Dormancy runs by the calendar, or a cold winter would never end.
+  if (dormant) return 1;
   const v1::Species& species = plant.species()->proto();
-  float pace = 0;
-  if (!dormant && IsWaterWithheld(plant)) {
-    // Growth is the first thing that a plant without water gives up.
-  } else if (plant.life && today) {
-    pace = plant.life->phenology.Pace(plant.traits(), *today, MomentOf(plant, hour));
-  } else {
-    const double warmth =
-        (world.weather.Over(hour, 1).temperature_c - species.base_temperature_c()) /
-        (species.usual_temperature_c() - species.base_temperature_c());
-    // Dormancy runs by the calendar, or a cold winter would never end.
-    pace = dormant ? 1 : Clamp(warmth, 0, kFastestPace);
-  }
-  plant.clock.SetPace(hour, pace);
+  const double warmth = (world.weather.Over(hour, 1).temperature_c - species.base_temperature_c()) /
+                        (species.usual_temperature_c() - species.base_temperature_c());
+  return Clamp(warmth, 0, kFastestPace);
 }
 
 std::optional<Sky> SkyIfLiving(const WorldState& world, int64_t hour) {
@@ -33,12 +29,13 @@ std::optional<Sky> SkyIfLiving(const WorldState& world, int64_t hour) {
 }  // namespace
 
 void SetPace(const WorldState& world, int64_t hour, Plant& plant) {
-  SetPaceUnder(world, SkyIfLiving(world, hour), hour, plant);
+  plant.clock.SetPace(hour, PaceOf(world, SkyIfLiving(world, hour), hour, plant));
 }
 
 void SetPaces(Step& step, int64_t hour) {
   const std::optional<Sky> today = SkyIfLiving(step.world, hour);
-  for (const auto& plant : step.plants) SetPaceUnder(step.world, today, hour, *plant);
+  for (const auto& plant : step.plants)
+    plant->clock.SetPace(hour, PaceOf(step.world, today, hour, *plant));
 }
 
 }  // namespace sapwood
