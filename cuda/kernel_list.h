@@ -21,7 +21,7 @@ struct KernelList {};
 using AllKernels =
     KernelList<BakePlacementsKernel, BakeTubesKernel, PoseOrgansKernel, SpreadShadowKernel,
                PrepareSoilKernel, SidewaysFlowKernel, UpwardFlowKernel, ApplyFlowKernel,
-               SeamFlowKernel, ClearSeamKernel, MeetTheAirKernel, DrainKernel, RenewKernel,
+               SeamFlowKernel, ClearSeamKernel, MeetTheAirKernel, DrainKernel, RenewKernel, MineraliseKernel, TopUpKernel,
                PatchSoilKernel, LocateKernel, ReorderKernel, BlowKernel, AirPressureKernel,
                AirForceKernel, PredictKernel, MatchKernel, GatherKernel, CapsuleKernel,
                CollideKernel, AdvanceWaterKernel, RelaxRodsKernel, MoveRodsKernel, RodSailsKernel,

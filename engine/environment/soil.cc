@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
+#include "engine/environment/soil_materials.h"
 #include "proto/schema/status_macros.h"
 
 namespace sapwood {
@@ -11,17 +12,33 @@ namespace {
 // Of one tick, which cannot be cut short: some seconds of work.
 constexpr double kMaxUpdatesPerTick = 4e9;
 
-absl::Status Missed() {
-  return absl::InvalidArgumentError("the region holds no soil that water can enter");
+void AddAmounts(const google::protobuf::Message& more, google::protobuf::Message& sum) {
+  const auto& reflection = *more.GetReflection();
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  reflection.ListFields(more, &fields);
+  for (const auto* field : fields) {
+    if (field->message_type() != nullptr) {
+      AddAmounts(reflection.GetMessage(more, field), *reflection.MutableMessage(&sum, field));
+    } else {
+      reflection.SetDouble(&sum, field,
+                           reflection.GetDouble(sum, field) + reflection.GetDouble(more, field));
+    }
+  }
+}
+
+double Sum(const std::vector<float>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
 }  // namespace
 
-Soil::Soil(v1::Soil settings, SoilGrid grid)
+void AddBalance(const v1::SoilBalance& more, v1::SoilBalance& sum) { AddAmounts(more, sum); }
+
+Soil::Soil(v1::Soil settings, SoilGrid grid, SoilGrid::Content content)
     : settings_(std::make_shared<const v1::Soil>(std::move(settings))),
       grid_(std::make_shared<const SoilGrid>(std::move(grid))),
-      water_(grid_->size()),
-      nutrients_(grid_->fertility) {}
+      water_(std::move(content.water)),
+      nutrients_(std::move(content.nutrients)) {}
 
 absl::Status Soil::CheckWork() const {
   const double updates = settings_->tick_hours() * settings_->pace() / grid_->stable_hours *
@@ -34,27 +51,68 @@ absl::Status Soil::CheckWork() const {
 
 absl::StatusOr<Soil> Soil::Create(const v1::Soil& settings, std::span<const Vec3> plants,
                                   Random random, const Limits& limits) {
+  SoilGrid::Content content;
   ASSIGN_OR_RETURN(SoilGrid built,
-                   SoilGrid::Build(settings, plants, random, limits.max_soil_cells));
-  Soil soil(settings, std::move(built));
+                   SoilGrid::Build(settings, plants, random, limits.max_soil_cells, &content));
+  Soil soil(settings, std::move(built), std::move(content));
   RETURN_IF_ERROR(soil.CheckWork());
-  const SoilGrid& grid = soil.grid();
-  for (size_t cell = 0; cell < grid.size(); ++cell) {
-    if (grid.IsOpen(cell))
-      soil.water_[cell] = Min(settings.moisture() * grid.field_capacity[cell], grid.capacity[cell]);
-  }
-  const v1::SoilBalance start = soil.Balance();
-  soil.books_.set_water_at_start(start.water());
-  soil.books_.set_nutrients_at_start(start.nutrients());
+  soil.Restate({});
   return soil;
 }
 
 v1::SoilBalance Soil::Balance() const {
   v1::SoilBalance balance = books_;
-  balance.set_water(std::accumulate(water_.begin(), water_.end(), 0.0) * litres_per_cell());
-  balance.set_nutrients(std::accumulate(nutrients_.begin(), nutrients_.end(), 0.0) *
-                        grid_->cell_volume());
+  balance.set_water(Sum(water_) * litres_per_cell());
+  balance.set_water_bound(Sum(grid_->wilting_point) * litres_per_cell());
+  balance.set_nutrients(Sum(nutrients_) * grid_->cell_volume());
   return balance;
+}
+
+void Soil::Restate(const v1::SoilBalance& before) {
+  const v1::SoilBalance now = Balance();
+  books_.set_water_at_start(books_.water_at_start() + now.water() - before.water());
+  books_.set_nutrients_at_start(books_.nutrients_at_start() + now.nutrients() - before.nutrients());
+}
+
+void Soil::StartLike(const std::function<std::pair<const Soil*, size_t>(Vec3)>& find) {
+  const v1::SoilBalance before = Balance();
+  const SoilGrid& grid = *grid_;
+  grid.ForEachCell([&](size_t cell, Vec3 center) {
+    const auto [other, there] = find(center);
+    if (other == nullptr || !grid.IsOpen(cell)) return;
+    water_[cell] = Min(other->Moisture(there) * grid.field_capacity[cell], grid.capacity[cell]);
+    nutrients_[cell] = other->Nutrients(there);
+  });
+  Restate(before);
+}
+
+void Soil::Hollow(const Box& columns) {
+  const v1::SoilBalance before = Balance();
+  SoilGrid grid = *grid_;
+  grid.ForEachColumnIn(columns, [&](size_t column) {
+    for (size_t cell = grid.surface[column]; cell >= grid.layer(); cell -= grid.layer()) {
+      grid.resistance[cell] = kHollow;
+      for (auto* values : {&grid.permeability, &grid.diffusivity, &grid.fertility,
+                           &grid.wilting_point, &water_, &nutrients_})
+        (*values)[cell] = 0;
+    }
+  });
+  grid.Survey();
+  grid_ = std::make_shared<const SoilGrid>(std::move(grid));
+  resident_ = nullptr;
+  changed_.clear();
+  Restate(before);
+}
+
+void Soil::CloseBooksOf(const Soil& gone) {
+  AddBalance(gone.books_, books_);
+  const v1::SoilBalance held = gone.Balance();
+  books_.set_water_at_start(books_.water_at_start() - held.water());
+  books_.set_nutrients_at_start(books_.nutrients_at_start() - held.nutrients());
+}
+
+double Soil::NitrogenKg(size_t cell) const {
+  return kNitrogenPerLevel * nutrients_[cell] * grid_->cell_volume();
 }
 
 Soil::Sample Soil::SampleAt(size_t cell, Vec3 point) const {
@@ -92,45 +150,60 @@ double Soil::SetNutrients(size_t cell, float level) {
   return HostCells().SetNutrients(cell, level) * grid_->cell_volume();
 }
 
-void Soil::Take(const Draught& draught) {
-  books_.set_taken_up(books_.taken_up() -
-                      AddWater(draught.cell, -draught.litres / litres_per_cell()));
-  books_.set_nutrients_taken_up(
-      books_.nutrients_taken_up() -
-      SetNutrients(draught.cell, nutrients_[draught.cell] * expf(-draught.nutrient_share)));
+double Soil::TakeLitres(size_t cell, double litres) {
+  const double given = -AddWater(cell, -litres / litres_per_cell());
+  books_.set_taken_up(books_.taken_up() + given);
+  return given;
 }
 
-absl::Status Soil::Irrigate(const v1::Irrigate& edit) {
+double Soil::TakeNitrogenKg(size_t cell, double kilograms) {
+  const double level = kilograms / kNitrogenPerLevel / grid_->cell_volume();
+  const double given = -SetNutrients(cell, Max(nutrients_[cell] - level, 0));
+  books_.set_nutrients_taken_up(books_.nutrients_taken_up() + given);
+  return kNitrogenPerLevel * given;
+}
+
+std::vector<size_t> Soil::Tops(const v1::Region& region) const {
   const SoilGrid& grid = *grid_;
-  bool hit = false;
+  std::vector<size_t> tops;
   for (int y = 0; y < grid.cells_y; ++y) {
     for (int x = 0; x < grid.cells_x; ++x) {
       int z = grid.cells_z - 1;
-      while (z >= 0 && !(grid.IsOpen(grid.Index(x, y, z)) &&
-                         grid.Covers(edit.region(), grid.Center(x, y, z))))
+      while (z >= 0 &&
+             !(grid.IsOpen(grid.Index(x, y, z)) && grid.Covers(region, grid.Center(x, y, z))))
         --z;
-      if (z < 0) continue;
-      hit = true;
-      // Poured at once, it fills the column from there down, as far as it is open.
-      double left = edit.millimetres() * grid.cell_size * grid.cell_size;
-      books_.set_water_added(books_.water_added() + left);
-      for (; left > 0 && grid.IsOpen(grid.Index(x, y, z)); --z)
-        left -= AddWater(grid.Index(x, y, z), left / litres_per_cell());
-      books_.set_runoff(books_.runoff() + left);
+      if (z >= 0) tops.push_back(grid.Index(x, y, z));
     }
   }
-  return hit ? absl::OkStatus() : Missed();
+  return tops;
 }
 
-absl::Status Soil::Fertilise(const v1::Fertilise& edit) {
-  bool hit = false;
+bool Soil::Pour(const v1::Region& region, double millimetres) {
+  const std::vector<size_t> tops = Tops(region);
+  for (size_t cell : tops) {
+    // Poured at once, it fills the column from there down, as far as it is open.
+    double left = millimetres * grid_->cell_area();
+    books_.set_water_added(books_.water_added() + left);
+    for (; left > 0 && grid_->IsOpen(cell); cell -= grid_->layer())
+      left -= AddWater(cell, left / litres_per_cell());
+    books_.set_runoff(books_.runoff() + left);
+  }
+  return !tops.empty();
+}
+
+bool Soil::Fertilise(const v1::Fertilise& edit) {
+  double added = 0;
   grid_->ForEachCell([&](size_t cell, Vec3 center) {
-    if (!grid_->IsOpen(cell) || !grid_->Covers(edit.region(), center)) return;
-    hit = true;
-    books_.set_nutrients_added(books_.nutrients_added() +
-                               SetNutrients(cell, nutrients_[cell] + edit.amount()));
+    if (edit.amount() > 0 && grid_->IsOpen(cell) && grid_->Covers(edit.region(), center))
+      added += SetNutrients(cell, nutrients_[cell] + edit.amount());
   });
-  return hit ? absl::OkStatus() : Missed();
+  const std::vector<size_t> tops = Tops(edit.region());
+  const double level = edit.nitrogen_kg_ha() / 10'000 / grid_->cell_size / kNitrogenPerLevel;
+  for (const size_t cell : tops) added += SetNutrients(cell, nutrients_[cell] + level);
+  books_.set_nutrients_added(books_.nutrients_added() + added);
+  v1::SoilNitrogen& nitrogen = *books_.mutable_nitrogen();
+  nitrogen.set_fertiliser_kg(nitrogen.fertiliser_kg() + kNitrogenPerLevel * added);
+  return !tops.empty();
 }
 
 }  // namespace sapwood

@@ -18,6 +18,11 @@ struct SoilCells {
   const float* diffusivity;
   const float* fertility;
 
+  // From 0 to 1, as the pores that drain fill up.
+  SAPWOOD_HD static float Waterlogging(float water, float field_capacity, float capacity) {
+    return SmoothStep(0.6F, 0.95F, (water - field_capacity) / Max(capacity - field_capacity, 0.01F));
+  }
+
   // These two change one cell, and return what really changed.
   SAPWOOD_HD double AddWater(size_t cell, double fraction) const {
     const float before = water[cell];
@@ -35,23 +40,28 @@ struct SoilCells {
 // In shares of a cell's volume. Each index of a kernel adds to its own, and the host sums them in
 // order.
 struct SoilTally {
-  double soaked, evaporated, drained, renewed, leached;
+  double soaked, evaporated, drained, renewed, leached, denitrified, topped_up;
+};
+
+// What reaches a column in one step, in shares of a cell's volume.
+struct SoilTop {
+  size_t cell;
+  double rain;
+  double evaporation;  // Were it wet.
 };
 
 struct MeetTheAirKernel {
   SoilCells cells;
-  const size_t* surface;
+  const SoilTop* tops;
   SoilTally* tallies;
-  double rain;
-  double evaporation;
   bool renews;
 
   SAPWOOD_HD void operator()(size_t i) const {
-    const size_t cell = surface[i];
+    const auto& [cell, rain, evaporation] = tops[i];
     tallies[i].soaked += cells.AddWater(cell, rain);
     tallies[i].evaporated -=
         cells.AddWater(cell, -evaporation * Min(cells.water[cell] / cells.field_capacity[cell], 1));
-    // Litter makes good at once what the rain washes from the top.
+    // As in the paper, litter makes good at once what the rain washes from the top.
     if (renews && cells.nutrients[cell] < cells.fertility[cell])
       tallies[i].renewed += cells.SetNutrients(cell, cells.fertility[cell]);
   }
@@ -88,6 +98,45 @@ struct RenewKernel {
       renewed +=
           cells.SetNutrients(cell, Lerp(cells.nutrients[cell], cells.fertility[cell], share));
     tallies[i].renewed += renewed;
+  }
+};
+
+// Takes that one's place where plants live by what they get. Organic matter frees nitrogen while
+// the soil is moist, and waterlogged soil loses it to the air.
+struct MineraliseKernel {
+  SoilCells cells;
+  SoilTally* tallies;
+  size_t row;
+  float freed_share;
+  float lost_share;
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    double freed = 0;
+    double lost = 0;
+    for (size_t cell = i * row; cell < (i + 1) * row; ++cell) {
+      const float level = cells.nutrients[cell];
+      const float moist = 0.2F + 0.8F * Min(cells.water[cell] / cells.field_capacity[cell], 1);
+      const float richer = level + freed_share * moist * Max(cells.fertility[cell] - level, 0);
+      freed += cells.SetNutrients(cell, richer);
+      const float airless = SoilCells::Waterlogging(cells.water[cell], cells.field_capacity[cell],
+                                                    cells.capacity[cell]);
+      lost -= cells.SetNutrients(cell, richer * (1 - lost_share * airless));
+    }
+    tallies[i].renewed += freed - lost;
+    tallies[i].denitrified += lost;
+  }
+};
+
+// Brings every cell up to field capacity. The index runs over rows.
+struct TopUpKernel {
+  SoilCells cells;
+  SoilTally* tallies;
+  size_t row;
+
+  SAPWOOD_HD void operator()(size_t i) const {
+    for (size_t cell = i * row; cell < (i + 1) * row; ++cell)
+      tallies[i].topped_up +=
+          cells.AddWater(cell, Max(cells.field_capacity[cell] - cells.water[cell], 0));
   }
 };
 

@@ -5,42 +5,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/environment/shapes.h"
+#include "engine/environment/soil_materials.h"
 #include "proto/schema/status_macros.h"
 #include "sapwood/v1/soil.pb.h"
 
 namespace sapwood {
 namespace {
-
-struct Material {
-  float resistance, capacity, field_capacity, permeability, suction;
-  float fertility = 0;
-};
-
-// By v1::SoilType. Permeability, and suction as 1 / C, are those of the paper's Figure 7.
-constexpr std::array<Material, 8> kMaterials = {{
-    {},
-    {3.0F, 0.38F, 0.45F, 0.0015F, 1.0F / 10},
-    {2.2F, 0.40F, 0.45F, 0.0015F, 1.0F / 5},
-    {1.4F, 0.36F, 0.35F, 0.033F, 1.0F / 75},
-    {1.0F, 0.38F, 0.28F, 0.5F, 1.0F / 150},
-    {1.0F, 0.42F, 0.42F, 0.5F, 1.0F / 100},
-    {1.0F, 0.42F, 0.40F, 0.033F, 1.0F / 50},
-    {100, 1, 1, 0, 0},
-}};
-
-// `part` is the soil, a layer or a region.
-template <typename Part>
-void Overlay(const Part& part, Material& material) {
-  const float fertility = part.has_nutrients() ? part.nutrients() : material.fertility;
-  if (part.type() != v1::SOIL_TYPE_UNSPECIFIED) material = kMaterials[part.type()];
-  material.fertility = fertility;
-  const v1::SoilProperties& own = part.properties();
-  if (own.has_resistance()) material.resistance = own.resistance();
-  if (own.has_capacity()) material.capacity = own.capacity();
-  if (own.has_field_capacity()) material.field_capacity = own.field_capacity();
-  if (own.has_permeability()) material.permeability = own.permeability();
-  if (own.has_suction_m()) material.suction = own.suction_m();
-}
 
 // Smooth, from 0 to 1, with features about a unit across.
 float ValueNoise(Vec3 point, Random random) {
@@ -62,13 +32,15 @@ float ValueNoise(Vec3 point, Random random) {
   return sum;
 }
 
-void SetCell(SoilGrid& grid, size_t cell, const Material& material) {
+void SetCell(SoilGrid& grid, size_t cell, const SoilMaterial& material) {
   grid.resistance[cell] = material.resistance;
   grid.capacity[cell] = material.capacity;
-  grid.field_capacity[cell] = material.capacity * material.field_capacity;
-  grid.permeability[cell] = material.permeability;
-  grid.diffusivity[cell] = material.permeability * material.suction * material.capacity;
-  grid.fertility[cell] = material.permeability > 0 ? material.fertility : 0;
+  grid.field_capacity[cell] = material.capacity * material.retention;
+  grid.permeability[cell] = material.mobility;
+  grid.diffusivity[cell] = material.mobility * material.suction * material.capacity;
+  grid.fertility[cell] = material.mobility > 0 ? material.fertility : 0;
+  grid.wilting_point[cell] = material.mobility > 0 ? material.wilting_point : 0;
+  grid.true_permeability[cell] = material.permeability;
 }
 
 // The cells where the noise is highest become rock.
@@ -91,7 +63,7 @@ void AddRocks(const v1::Rocks& rocks, std::span<const Vec3> plants, Random rando
   const auto end = noise.begin() + static_cast<ptrdiff_t>(rocks.share() * noise.size());
   std::nth_element(noise.begin(), end, noise.end());
   for (auto rock = noise.begin(); rock != end; ++rock)
-    SetCell(grid, rock->second, kMaterials[v1::SOIL_TYPE_ROCK]);
+    SetCell(grid, rock->second, SoilMaterial::Rock());
 }
 
 absl::Status CheckWrapping(const v1::Soil& settings) {
@@ -162,7 +134,9 @@ absl::StatusOr<SoilGrid> SoilGrid::Empty(const v1::Soil& settings, int64_t max_c
   grid.corner =
       top - Vec3{grid.cells_x / 2.0F, grid.cells_y / 2.0F, static_cast<float>(grid.cells_z)} *
                 grid.cell_edges();
-  Columns(grid, [&grid](const char*, std::vector<float>& column) { column.resize(grid.size()); });
+  const auto fit = [&grid](const char*, std::vector<float>& column) { column.resize(grid.size()); };
+  Columns(grid, fit);
+  LaterColumns(grid, fit);
   std::ranges::fill(grid.resistance, kAir);
   std::ranges::fill(grid.capacity, 1);
   std::ranges::fill(grid.field_capacity, 1);
@@ -170,25 +144,38 @@ absl::StatusOr<SoilGrid> SoilGrid::Empty(const v1::Soil& settings, int64_t max_c
 }
 
 absl::StatusOr<SoilGrid> SoilGrid::Build(const v1::Soil& settings, std::span<const Vec3> plants,
-                                         Random random, int64_t max_cells) {
+                                         Random random, int64_t max_cells, Content* start) {
   ASSIGN_OR_RETURN(SoilGrid grid, Empty(settings, max_cells));
-  Material top = kMaterials[v1::SOIL_TYPE_SILT];
-  Overlay(settings, top);
+  Content content{std::vector<float>(grid.size()), std::vector<float>(grid.size())};
+  // On a slope, each column has the profile from its own top cell down.
+  std::vector<SoilMaterial> by_depth(grid.cells_z);
+  for (int i = 0; i < grid.cells_z; ++i)
+    by_depth[i] = SoilMaterial::Between(settings, i * grid.cell_size, (i + 1) * grid.cell_size);
   grid.ForEachCell([&](size_t cell, Vec3 center) {
     const float depth = grid.SurfaceAt(center) - center.z;
     if (depth < 0 && cell >= grid.Index(0, 0, 1)) return;
-    Material material = top;
+    SoilMaterial material = by_depth[static_cast<int>(Clamp(
+        Min(depth, settings.size().z() + 0.499F * grid.cell_size) / grid.cell_size, 0,
+        grid.cells_z - 1))];
     for (const v1::SoilLayer& layer : settings.layers()) {
-      if (depth >= layer.below_m()) Overlay(layer, material);
+      if (depth >= layer.below_m()) material.Overlay(settings, layer);
     }
     for (const v1::SoilRegion& pocket : settings.regions()) {
-      if (grid.Covers(pocket.region(), center)) Overlay(pocket, material);
+      if (grid.Covers(pocket.region(), center)) material.Overlay(settings, pocket);
     }
     SetCell(grid, cell, material);
+    content.water[cell] =
+        Min(material.moisture.value_or(settings.moisture()) * grid.field_capacity[cell],
+            material.capacity);
+    content.nutrients[cell] = material.nutrients.value_or(material.fertility);
   });
   grid.Survey();
   if (settings.has_rocks()) AddRocks(settings.rocks(), plants, random, grid);
   grid.Survey();
+  for (size_t cell = 0; cell < grid.size(); ++cell) {
+    if (!grid.IsOpen(cell)) content.water[cell] = content.nutrients[cell] = 0;
+  }
+  if (start != nullptr) *start = std::move(content);
   return grid;
 }
 
@@ -210,7 +197,7 @@ void SoilGrid::Survey() {
         Max(fastest, permeability[cell] / cell_size +
                          faces * diffusivity[cell] / (capacity[cell] * cell_size * cell_size));
   }
-  stable_hours = 0.5 / fastest;
+  stable_hours = 0.5 / Max(fastest, 1e-9F);
 }
 
 Vec3 SoilGrid::InCells(Vec3 point) const {
@@ -227,6 +214,12 @@ std::array<size_t, 2> SoilGrid::Beside(size_t cell, int axis) const {
   const size_t across = (cells - 1) * stride;
   return {place == 1 ? cell + across : cell - stride,
           place == cells ? cell - across : cell + stride};
+}
+
+std::optional<size_t> SoilGrid::ColumnAt(Vec3 point) const {
+  const Vec3 at = InCells(point);
+  if (!(at.x >= 0 && at.x < cells_x && at.y >= 0 && at.y < cells_y)) return std::nullopt;
+  return static_cast<size_t>(at.y) * cells_x + static_cast<size_t>(at.x);
 }
 
 std::optional<size_t> SoilGrid::CellAt(Vec3 point) const {

@@ -1,6 +1,7 @@
 // The soil to and from messages: for the store, and for clients.
 #include "engine/environment/shapes.h"
 #include "engine/environment/soil.h"
+#include "engine/environment/soil_materials.h"
 #include "engine/plant/table.h"
 #include "proto/schema/validate.h"
 
@@ -9,6 +10,7 @@ namespace {
 
 // Far above any limit that a server sets: what was stored must open.
 constexpr int64_t kMostStoredCells = 400'000'000;
+constexpr int kFirstColumns = 8;  // Those that every release stores.
 
 // The cells to read along one axis.
 struct Run {
@@ -48,7 +50,9 @@ void Soil::Save(storage::v1::SoilBlob& blob) const {
     column.set_name(name);
     column.set_data(values.data(), values.size() * sizeof(float));
   };
+  blob.set_evaporated_litres_a_day(evaporated_litres_a_day_);
   SoilGrid::Columns(*grid_, save);
+  SoilGrid::LaterColumns(*grid_, save);
   save("water", water_);
   save("nutrients", nutrients_);
 }
@@ -71,15 +75,32 @@ absl::StatusOr<Soil> Soil::Load(const storage::v1::SoilBlob& blob) {
             });
   };
   SoilGrid::Columns(grid, load);
+  grid.true_permeability = grid.permeability;
+  if (blob.columns_size() > kFirstColumns) SoilGrid::LaterColumns(grid, load);
   if (!sound || !IsSound(grid)) return Damaged("the soil's cells");
   grid.Survey();
-  Soil soil(std::move(settings), std::move(grid));
+  const std::vector<float> blank(grid.size());
+  Soil soil(std::move(settings), std::move(grid), {blank, blank});
   load("water", soil.water_);
   load("nutrients", soil.nutrients_);
   if (!sound) return Damaged("the soil's water or nutrients");
   RETURN_IF_ERROR(soil.CheckWork());
   soil.books_ = blob.balance();
+  soil.evaporated_litres_a_day_ = blob.evaporated_litres_a_day();
   return soil;
+}
+
+float Soil::Value(v1::SoilField field, size_t cell) const {
+  const SoilGrid& grid = *grid_;
+  const std::array values = {water_[cell],
+                             Moisture(cell),
+                             nutrients_[cell],
+                             grid.IsOpen(cell) ? grid.capacity[cell] : 0,
+                             grid.true_permeability[cell],
+                             grid.resistance[cell],
+                             static_cast<float>(1000 * kNitrogenPerLevel * nutrients_[cell]),
+                             grid.wilting_point[cell]};
+  return values[field - 1];
 }
 
 absl::StatusOr<v1::SoilBlock> Soil::Read(const v1::SoilQuery& query) const {
@@ -97,7 +118,6 @@ absl::StatusOr<v1::SoilBlock> Soil::Read(const v1::SoilQuery& query) const {
   block.set_cells_x(x.count);
   block.set_cells_y(y.count);
   block.set_cells_z(z.count);
-  *block.mutable_balance() = Balance();
 
   std::vector<int> fields(query.fields().begin(), query.fields().end());
   if (fields.empty()) fields = {v1::SOIL_FIELD_WATER, v1::SOIL_FIELD_NUTRIENTS};
@@ -109,13 +129,7 @@ absl::StatusOr<v1::SoilBlock> Soil::Read(const v1::SoilQuery& query) const {
     for (int i = 0; i < x.count * y.count * z.count; ++i) {
       const size_t cell = grid.Index(x.first + i % x.count, y.first + i / x.count % y.count,
                                      z.first + i / x.count / y.count);
-      const std::array values = {water_[cell],
-                                 Moisture(cell),
-                                 nutrients_[cell],
-                                 grid.IsOpen(cell) ? grid.capacity[cell] : 0,
-                                 grid.permeability[cell],
-                                 grid.resistance[cell]};
-      out.add_values(values[field - 1]);
+      out.add_values(Value(out.field(), cell));
     }
   }
   return block;

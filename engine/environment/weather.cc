@@ -29,16 +29,12 @@ Conditions Weather::Over(int64_t from_hour, int64_t hours) const {
   const v1::Weather& usual = *settings_;
   double temperature = 0;
   double rain = 0;
-  double radiation = 0;
   for (int64_t hour = from_hour; hour < from_hour + hours; ++hour) {
     const v1::WeatherDay& day = RowAt(hour);
     temperature += day.has_temperature_c() ? day.temperature_c() : usual.temperature_c();
     rain += day.has_rain_mm() ? day.rain_mm() : usual.rain_mm_per_day();
-    radiation +=
-        day.has_radiation_mj_per_m2() ? day.radiation_mj_per_m2() : usual.radiation_mj_per_m2();
   }
-  return {static_cast<float>(temperature / hours), static_cast<float>(rain / hours),
-          static_cast<float>(radiation / hours / 18)};
+  return {static_cast<float>(temperature / hours), static_cast<float>(rain / hours)};
 }
 
 DayWeather Weather::On(int64_t hour) const {
@@ -59,6 +55,11 @@ DayWeather Weather::On(int64_t hour) const {
   day.radiation_mj_per_m2 =
       row.has_radiation_mj_per_m2() ? row.radiation_mj_per_m2() : usual.radiation_mj_per_m2();
   day.estimates_radiation = !row.has_radiation_mj_per_m2() && usual.estimate_radiation();
+  if (row.has_vapour_pressure_kpa()) day.vapour_kpa = row.vapour_pressure_kpa();
+  if (usual.has_humidity_percent()) day.humidity = usual.humidity_percent() / 100;
+  if (usual.has_wind_m_per_s()) day.wind_m_per_s = usual.wind_m_per_s();
+  if (row.has_wind_m_per_s()) day.wind_m_per_s = row.wind_m_per_s();
+  day.elevation_m = usual.elevation_m();
   return day;
 }
 

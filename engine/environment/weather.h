@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,6 @@ class WeatherDay;
 struct Conditions {
   float temperature_c = 20;
   float rain_mm_per_day = 0;
-  float sunshine = 1;  // Radiation over 18 MJ/m2 a day.
 };
 
 struct DayWeather {
@@ -27,6 +27,10 @@ struct DayWeather {
   float radiation_mj_per_m2 = 18;
   bool has_extremes = false;         // From the table.
   bool estimates_radiation = false;  // The radiation above is only the default.
+  std::optional<float> vapour_kpa;
+  std::optional<float> humidity;  // From 0 to 1, for want of that.
+  float wind_m_per_s = 2;
+  float elevation_m = 0;
 };
 
 // Immutable and cheap to copy. Hours are the world's.

@@ -1,5 +1,7 @@
 #include "engine/physics/hydration.h"
 
+#include <numeric>
+
 #include "engine/physics/by_id.h"
 #include "sapwood/v1/species.pb.h"
 
@@ -8,8 +10,11 @@ namespace {
 
 // The most water that a watered plant lacks at any tip. Species are drawn by their looks, so some
 // have twigs that would be too thin to feed their leaves.
-constexpr double kGreatestDrop = 0.2;
+constexpr double kGreatestDrop = 0.04;
 constexpr double kNearlySteady = 0.01;
+
+// In the hour before this one.
+bool IsNight(int64_t hour) { return (hour + 5) / 12 % 2 == 1; }
 
 }  // namespace
 
@@ -51,7 +56,37 @@ WaterNetwork NetworkOf(const Anatomy& anatomy) {
 }
 
 bool Hydration::IsUntroubled() const {
-  return !withheld() && supply() == 1 && levels_.empty() && dead_.empty() && vessels_.empty();
+  return !withheld() && HasSupply(1, 1) && !IsChanging() && !IsDamaged();
+}
+
+float Hydration::SupplyAt(int64_t hour) const {
+  return Clamp(header_.supply + (IsNight(hour) ? header_.night_gain : 0), 0, 1);
+}
+
+bool Hydration::HasSupply(float by_day, float by_night) const {
+  return header_.supply == by_day && header_.night_gain == by_night - by_day;
+}
+
+std::vector<uint8_t> Hydration::Damage(const Anatomy& anatomy, WaterNetwork& network) const {
+  std::vector<uint8_t> dead(anatomy.parts.size());
+  for (size_t i = 0; i < dead.size() && IsDamaged(); ++i) {
+    dead[i] = FindById(dead_, anatomy.parts[i].id) != nullptr ? 1 : 0;
+    if (dead[i] != 0) network.conductance[i] = 0;
+    if (const Value* vessel = FindById(vessels_, anatomy.parts[i].id))
+      network.conductance[i] *= vessel->value;
+  }
+  return dead;
+}
+
+float Hydration::OpenShare(const Anatomy& anatomy) const {
+  WaterNetwork network = NetworkOf(anatomy);
+  const auto flow = [&network] {
+    return std::inner_product(network.loss.begin(), network.loss.end(),
+                              SteadyWater(network).begin(), 0.0);
+  };
+  const double usual = flow();
+  Damage(anatomy, network);
+  return usual > 0 ? Min(flow() / usual, 1) : 1;
 }
 
 Wetness Hydration::At(const Anatomy& anatomy, int64_t hour) const {
@@ -61,6 +96,7 @@ Wetness Hydration::At(const Anatomy& anatomy, int64_t hour) const {
 }
 
 void Hydration::Mark(const Anatomy& anatomy, int64_t hour) {
+  if (IsUntroubled()) header_.draw = 1;
   WaterCourse course = CourseTo(anatomy, hour);
   course.Advance();
   Note(anatomy, course, hour, /*may_rest=*/false);
@@ -72,20 +108,18 @@ WaterCourse Hydration::CourseTo(const Anatomy& anatomy, int64_t hour) const {
   WaterNetwork network = NetworkOf(anatomy);
   std::vector<double> usual = SteadyWater(network);
 
-  const bool night = (hour + 5) / 12 % 2 == 1;  // In the hour past.
-  std::vector<uint8_t> dead(parts.size());
+  const double draw = std::max<double>(
+      (IsUntroubled() ? 1 : header_.draw) * (IsNight(hour) ? traits.night_loss() : 1), 1e-6);
+  std::vector<uint8_t> dead = Damage(anatomy, network);
   std::vector<double> water(parts.size());
-  network.supply = supply();
+  network.supply = SupplyAt(hour);
   for (size_t i = 0; i < parts.size(); ++i) {
     const int32_t parent = parts[i].parent;
-    dead[i] = FindById(dead_, parts[i].id) != nullptr ? 1 : 0;
-    if (dead[i] != 0 || (parent == kNoRow && withheld())) network.conductance[i] = 0;
-    if (const Value* vessel = FindById(vessels_, parts[i].id))
-      network.conductance[i] *= vessel->value;
-    if (night) network.loss[i] *= std::max(traits.night_loss(), 1e-6);
+    if (parent == kNoRow && withheld()) network.conductance[i] = 0;
+    network.loss[i] *= draw;
     // A new part starts with the water of the one that bears it.
     const Value* level = FindById(levels_, parts[i].id);
-    water[i] = level != nullptr ? level->value : parent != kNoRow ? water[parent] : supply();
+    water[i] = level != nullptr ? level->value : parent != kNoRow ? water[parent] : network.supply;
   }
   std::vector<double> steady = SteadyWater(network);
   if (!IsChanging()) water = steady;
@@ -149,7 +183,7 @@ absl::Status Hydration::Load(const PlantBlob& blob, int64_t hour) {
   RETURN_IF_ERROR(LoadRecords("water.header", blob, header));
   if (header.empty()) return absl::OkStatus();
   header_ = header[0];
-  if (header_.marked < 0 || header_.marked > hour || header_.supply < 0 || header_.supply > 1)
+  if (header_.marked < 0 || header_.marked > hour || header_.supply < 0 || header_.supply > 1 || header_.draw < 0)
     return Damaged("a plant's water");
   RETURN_IF_ERROR(LoadById("water.levels", blob, levels_));
   RETURN_IF_ERROR(LoadById("water.dead", blob, dead_));

@@ -46,7 +46,12 @@ class Hydration {
   // Whether it needs Turn at the next sunrise or sunset.
   bool IsChanging() const { return !levels_.empty(); }
   bool withheld() const { return header_.withheld != 0; }
-  float supply() const { return header_.supply; }
+  // The relative water at the roots, in the hour before this one.
+  float SupplyAt(int64_t hour) const;
+  bool HasSupply(float by_day, float by_night) const;
+  bool IsDamaged() const { return !vessels_.empty() || !dead_.empty(); }
+  // The share of its usual flow that its vessels and its living parts can carry.
+  float OpenShare(const Anatomy& anatomy) const;
 
   WaterCourse CourseTo(const Anatomy& anatomy, int64_t hour) const;
   Wetness At(const Anatomy& anatomy, int64_t hour) const;
@@ -59,8 +64,12 @@ class Hydration {
   }
 
   void Withhold(bool withheld) { header_.withheld = withheld ? 1 : 0; }
-  // The relative water at the roots.
-  void SetSupply(float supply) { header_.supply = supply; }
+  void SetSupply(float by_day, float by_night) {
+    header_.supply = by_day;
+    header_.night_gain = by_night - by_day;
+  }
+  // Its loss over that in the default weather. It counts once something has troubled the plant.
+  void SetDraw(float draw) { header_.draw = draw; }
   // `openness` multiplies the conductance into the part.
   void SetVessel(PartId id, float openness);
 
@@ -72,12 +81,16 @@ class Hydration {
   struct Header {
     int64_t marked = 0;  // The hour of `levels_`.
     float supply = 1;
+    float night_gain = 0;
+    float draw = 1;
     uint8_t withheld = 0;
 
     template <typename Visit>
     static void Fields(Visit visit) {
       visit("marked", &Header::marked);
       visit("supply", &Header::supply);
+      visit("night_gain", &Header::night_gain);
+      visit("draw", &Header::draw);
       visit("withheld", &Header::withheld);
     }
   };
@@ -93,6 +106,8 @@ class Hydration {
     }
   };
 
+  // Returns which parts are dead.
+  std::vector<uint8_t> Damage(const Anatomy& anatomy, WaterNetwork& network) const;
   bool Note(const Anatomy& anatomy, const WaterCourse& course, int64_t hour, bool may_rest);
 
   Header header_;

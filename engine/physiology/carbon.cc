@@ -35,6 +35,13 @@ double RoomForSugar(const Traits& traits, const ByTissue<double>& mass, double l
          traits.values.reserve_share() * (mass[kLeaves] + mass[kStorageRoot] + living_wood);
 }
 
+void NoteMasses(const ByTissue<double>& mass, double living_wood, Books& books) {
+  books.body = mass[kLeaves] + mass[kStems] + mass[kFruit] + mass[kStorageRoot];
+  books.leaves = mass[kLeaves];
+  books.fruit = mass[kFruit];
+  books.living_wood = living_wood;
+}
+
 struct Shares {
   double shoots, fruit;
 };
@@ -65,10 +72,17 @@ void Carbon::Endow(const Traits& traits, const Body& body, PartId first) {
   if (first > 0) return;
   const ByTissue<double> mass = ledger.Sum(body);
   const double roots = RootsOverShoot(traits) * (mass[kLeaves] + mass[kStems]);
-  const double sugar = RoomForSugar(traits, mass, LivingWood(Follow(traits, body), mass, roots));
+  const double living_wood = LivingWood(Follow(traits, body), mass, roots);
+  const double sugar = RoomForSugar(traits, mass, living_wood);
+  NoteMasses(mass, living_wood, books);
   books.roots += roots;
   books.reserve += sugar;
   books.given += roots + sugar;
+}
+
+void Carbon::LoseRoots(double share) {
+  books.shed += share * books.roots;
+  books.roots -= share * books.roots;
 }
 
 void Carbon::Live(double sugar, const DayWeather& day, const Ration& ration, bool dormant) {
@@ -133,6 +147,7 @@ void Carbon::Reckon(const Traits& traits, const Body& body, bool flexible, bool 
 
   // Sugar that it can neither use nor store is respired.
   const double living_wood = LivingWood(bill, mass, books.roots);
+  NoteMasses(mass, living_wood, books);
   const double surplus = books.reserve - RoomForSugar(traits, mass, living_wood);
   if (surplus > 0) {
     books.reserve -= surplus;
@@ -168,9 +183,9 @@ void Carbon::Reckon(const Traits& traits, const Body& body, bool flexible, bool 
 bool Carbon::IsSound() const {
   const auto is_amount = [](double kg) { return kg > -1e-3 && kg < 1e15; };
   return std::ranges::all_of(
-             std::array<double, 10>{books.given, books.fixed, books.respired, books.shed,
+             std::array<double, 14>{books.given, books.fixed, books.respired, books.shed,
                                     books.reserve, books.roots, std::abs(books.income),
-                                    books.upkeep, books.green_area, books.hungry_days},
+                                    books.upkeep, books.green_area, books.hungry_days, books.body, books.leaves, books.fruit, books.living_wood},
              is_amount) &&
          ledger.IsSound();
 }

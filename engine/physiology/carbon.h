@@ -26,6 +26,10 @@ struct Books {
   // As of then.
   float upkeep = 0;  // A day, at 20 degrees.
   float green_area = 0;
+  float body = 0;  // All that the ledger holds.
+  float leaves = 0;
+  float fruit = 0;
+  float living_wood = 0;
   // Running means of a day.
   float supply = 0;
   float demand = 0;
@@ -43,6 +47,10 @@ struct Books {
     visit("days", &Books::days);
     visit("upkeep", &Books::upkeep);
     visit("green_area", &Books::green_area);
+    visit("body", &Books::body);
+    visit("leaves", &Books::leaves);
+    visit("fruit", &Books::fruit);
+    visit("living_wood", &Books::living_wood);
     visit("supply", &Books::supply);
     visit("demand", &Books::demand);
     visit("hungry_days", &Books::hungry_days);
@@ -68,6 +76,8 @@ struct Carbon {
   // Pays for the growth since the last reckoning, and sets the shares of `ration` for the next.
   // `flexible` says whether the grower's leaves heed theirs.
   void Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant, Ration& ration);
+  // Follows a cut that took this share of its roots.
+  void LoseRoots(double share);
   // Follows the body without paying for anything.
   Bill Follow(const Traits& traits, const Body& body);
   // The ledger has followed this body.

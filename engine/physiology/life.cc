@@ -27,6 +27,7 @@ constexpr float kFullLight = 8.5F;
 constexpr float kHalfGrowth = 14;
 constexpr float kCrowdedLeaves = 0.2F;  // What new leaves get as the room runs out.
 constexpr float kDryWilt = 0.7F;
+constexpr float kFertileStomata = 0.4F;  // With less, fewer flowers set fruit.
 
 struct StoredCatch : Catch {
   float summit = 1;
@@ -83,10 +84,13 @@ absl::StatusOr<std::optional<Life>> Life::Load(const PlantBlob& blob) {
   RETURN_IF_ERROR(LoadRecords("life.leaves", blob, life.exposure.classes));
   RETURN_IF_ERROR(LoadRecords("life.segments", blob, life.carbon.ledger.segments));
   RETURN_IF_ERROR(LoadRecords("life.organs", blob, life.carbon.ledger.organs));
+  std::vector<Nitrogen> nitrogen;
+  RETURN_IF_ERROR(LoadRecords("life.nitrogen", blob, nitrogen));
+  if (!nitrogen.empty()) life.nitrogen = nitrogen[0];
   life.exposure.whole = whole;
   life.exposure.summit = whole.summit;
   if (!life.phenology.IsSound() || !life.carbon.IsSound() || !life.exposure.IsSound() ||
-      !IsSound(life.ration) || life.memory.light < 0) {
+      !life.nitrogen.IsSound() || !IsSound(life.ration) || life.memory.light < 0) {
     return Damaged("a plant's carbon and calendar");
   }
   return std::optional(std::move(life));
@@ -96,6 +100,7 @@ void Life::Save(PlantBlob& blob) const {
   SaveRecords("life.memory", std::vector{memory}, blob);
   SaveRecords("life.phenology", std::vector{phenology}, blob);
   SaveRecords("life.books", std::vector{carbon.books}, blob);
+  if (nitrogen.given > 0) SaveRecords("life.nitrogen", std::vector{nitrogen}, blob);
   SaveRecords("life.ration", std::vector{ration}, blob);
   SaveRecords("life.catch", std::vector{StoredCatch{exposure.whole, exposure.summit}}, blob);
   SaveRecords("life.stalks", std::vector{exposure.stalks}, blob);
@@ -109,11 +114,14 @@ size_t Life::ByteSize() const {
 }
 
 void Life::Live(const Traits& traits, const Sky& day, float stomata, bool dormant) {
-  carbon.Live(Photosynthesis(traits, exposure, carbon.books.green_area, stomata, day), day.weather,
-              ration, dormant);
+  // Each lowers what a leaf can fix in full sun, and by less what it makes of dim light.
+  const float able = stomata * nitrogen.Photosynthesis();
+  carbon.Live(sqrtf(able) * Photosynthesis(traits, exposure, carbon.books.green_area, able, day),
+              day.weather, ration, dormant);
   memory.light = Lerp(memory.light, day.light(), 0.2F);
   memory.harm = Max(0, memory.harm - 0.02F);
-  ration.fertility = Clamp(Lerp(ration.fertility, Fertility(traits, day.weather), 0.3F), 0, 1);
+  const float fertility = Fertility(traits, day.weather) * SmoothStep(0, kFertileStomata, stomata);
+  ration.fertility = Clamp(Lerp(ration.fertility, fertility, 0.3F), 0, 1);
   if (memory.days_to_reckoning > 0) --memory.days_to_reckoning;
   memory.awake_days = dormant ? 0 : memory.awake_days + 1;
   if (dormant && memory.dormant == 0) memory.days_to_reckoning = 0;
@@ -145,18 +153,19 @@ void Life::HeedLight(const Traits& traits, float days, bool flowered) {
   ration.least_light = can_spare ? 0 : Min(least / Max(memory.light, 1e-3F), shaded * top);
 }
 
-void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant) {
+void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant, float turgor) {
   const float days = carbon.books.days;
   carbon.Reckon(traits, body, flexible, dormant, ration);
   if (!dormant) HeedLight(traits, days, body.development >= traits.flowering_age);
   const float youth = Max(1 - 2 * Senescence(traits, body.development), 0.01F);
   ration.plenty = Min(ration.plenty, youth);
-  ration.leaves = Max(Min(ration.leaves, youth), kLeastShare);
+  ration.leaves = Max(Min(ration.leaves, youth) * Min(turgor, nitrogen.Expansion()), kLeastShare);
   memory.dormant = dormant ? 1 : 0;
   memory.days_to_reckoning = DaysToReckoning(traits, body.graph.part_count(), flexible, memory);
 }
 
 void Life::Fade(const Traits& traits, double development, bool dead, PlantGraph& graph) const {
+  nitrogen.Pale(development, graph);
   const float senescence = dead ? 1 : Senescence(traits, development);
   if (senescence == 0 && phenology.autumn == 0) return;
   Organs& organs = graph.organs;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/physiology/carbon.h"
+#include "engine/physiology/nitrogen.h"
 #include "engine/physiology/phenology.h"
 #include "engine/physiology/plant_light.h"
 
@@ -37,13 +38,15 @@ struct Life {
 
   // Takes in a day that has ended. `stomata` is 1 when open.
   void Live(const Traits& traits, const Sky& day, float stomata, bool dormant);
-  // Pays for growth and sets the ration. `flexible` says whether the grower's leaves heed it.
-  void Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant);
+  // Pays for growth and sets the ration. `flexible` says whether the grower's leaves heed it, and
+  // `turgor` is the share of their growth that water allows.
+  void Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant, float turgor);
   // Yellows and dries the leaves that a grower would keep green.
   void Fade(const Traits& traits, double development, bool dead, PlantGraph& graph) const;
 
   Phenology phenology;
   Carbon carbon;
+  Nitrogen nitrogen;  // Untouched without roots.
   Exposure exposure;
   Ration ration;
   Memory memory;

@@ -12,11 +12,17 @@ constexpr uint32_t kThinStemStride = 8;
 // The area of the patch by which a plant without leaves feels the light.
 constexpr float kProbeArea = 1e-9F;
 constexpr int kFinestLevel = -9;
+constexpr float kMostGrowth = 3;  // Of a shadow since it was traced.
 
 bool IsSampled(PartId id, uint32_t stride) { return stride == 1 || Random(id).key() % stride == 0; }
 
 // That of a leaf which would catch as much.
 float AreaOf(const Patch& patch) { return patch.flat + 2 * patch.round; }
+
+// Of the open light. On a day without any, that of an even sky.
+float ShareOf(const Catch& caught, const Sky& day) {
+  return day.light() > 0 ? caught.Over(day) / day.light() : caught.sky;
+}
 
 // The level whose columns have at least this cross-section.
 int LevelOf(float area) { return std::max((std::ilogb(Max(area, 1e-12F)) + 2) >> 1, kFinestLevel); }
@@ -62,11 +68,8 @@ class Sample {
       for (int i = 0; i < kSunMoments; ++i) light.exposure.whole.sun[i] += one.sun[i];
     }
     Classify(patches[0], catches[0], kProbeArea, 1, sky, light.exposure);
-    const auto share = [&sky](const Catch& one) {
-      return sky.light() > 0 ? one.Over(sky) / sky.light() : one.sky;
-    };
     // An organ that was not sampled is like the last that was, which grew beside it.
-    float last = share(catches[0]) / kProbeArea;
+    float last = ShareOf(catches[0], sky) / kProbeArea;
     light.exposure.summit = Min(last, 1);
     size_t index = 1;
     for (size_t row = 0; row < light.organs.size(); ++row) {
@@ -76,7 +79,7 @@ class Sample {
         const float green = body.GreenArea(row) / area;
         last = 0;
         for (const OrganPiece& piece : size.pieces) {
-          last += share(catches[index]) / (area * stride_);
+          last += ShareOf(catches[index], sky) / (area * stride_);
           if (green > 0) {
             Classify(patches[index], catches[index], area * stride_ * piece.area / size.area, green,
                      sky, light.exposure);
@@ -178,6 +181,19 @@ float Exposure::Crowding(float area) const {
   const float before = Area();
   if (area <= before || before < 2 * kProbeArea) return 1;
   return powf(before / area, 1 - powf(Min(Openness() / Max(TopOpenness(), 1e-6F), 1), 1.3F));
+}
+
+float Exposure::Shadow(float area, const Sky& day) const {
+  const float growth = Area() > 0 ? Clamp(area / Area(), 1, kMostGrowth) : 1;
+  return ShareOf(whole, day) * growth * Crowding(growth * Area());
+}
+
+float Exposure::GreenShadow(float area, bool with_stalks, const Sky& day) const {
+  if (Area() <= 0) return 0;
+  float shadow = with_stalks ? ShareOf({stalks.sky, stalks.lit}, day) : 0;
+  for (const LeafClass& leaves : classes) shadow += ShareOf({leaves.sky, leaves.lit}, day);
+  const float growth = Min(area / Area(), kMostGrowth);
+  return shadow * growth * Crowding(growth * Area());
 }
 
 bool Exposure::IsSound() const {

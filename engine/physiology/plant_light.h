@@ -38,6 +38,10 @@ struct Exposure {
   float TopOpenness() const;
   // How much it has darkened for each leaf, with its green area now `area`.
   float Crowding(float area) const;
+  // The open ground that gets as much of a day's light as it does, with that green area: all of it,
+  // or its green leaves and perhaps its stalks.
+  float Shadow(float area, const Sky& day) const;
+  float GreenShadow(float area, bool with_stalks, const Sky& day) const;
   bool IsSound() const;
 
   std::vector<LeafClass> classes;  // The darkest first.

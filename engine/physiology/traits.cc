@@ -12,14 +12,16 @@ namespace {
 
 constexpr const char* kHerb = R"({
   "seed_g": 0.2, "photosynthesis_umol": 28, "leaf_g_per_m2": 32, "stem_kg_per_m3": 130,
-  "starvation_days": 15, "frost_c": -1, "lethal_cold_c": -8})";
-constexpr const char* kC4 = R"({"photosynthesis_umol": 50})";
+  "starvation_days": 15, "frost_c": -1, "lethal_cold_c": -8,
+  "nitrogen_percent": 4.5, "crop_coefficient": 1.15})";
+constexpr const char* kC4 = R"({"photosynthesis_umol": 50, "nitrogen_percent": 3.5})";
 constexpr const char* kClimber = R"({
   "seed_g": 10, "photosynthesis_umol": 15, "leaf_g_per_m2": 45, "stem_kg_per_m3": 300,
-  "starvation_days": 120})";
+  "starvation_days": 120, "nitrogen_percent": 2.2})";
 constexpr const char* kWoody = R"({
   "seed_g": 10, "photosynthesis_umol": 16, "leaf_g_per_m2": 60, "stem_kg_per_m3": 520,
-  "starvation_days": 300, "lethal_cold_c": -40})";
+  "starvation_days": 300, "lethal_cold_c": -40, "nitrogen_percent": 2,
+  "crop_coefficient": 0.8})";
 constexpr const char* kDeciduous = R"({"frost_c": -4})";
 constexpr const char* kEvergreen = R"({"frost_c": -25})";
 

@@ -19,13 +19,13 @@ Selection SelectShoot(const PlantGraph& graph, ShootId id) {
   return selection;
 }
 
-Selection SelectPastPlane(const PlantGraph& graph, Vec3 point, Vec3 normal) {
+Selection SelectPastPlane(const PlantGraph& graph, Vec3 point, Vec3 normal, bool roots) {
   Selection selection;
   for (size_t row = 0; row < graph.nodes.size(); ++row) {
-    if (graph.nodes.kind[row] != PartKind::kRoot && Dot(graph.nodes.tip(row) - point, normal) > 0)
+    if ((graph.nodes.kind[row] == PartKind::kRoot) == roots && Dot(graph.nodes.tip(row) - point, normal) > 0)
       selection.nodes.push_back(row);
   }
-  for (size_t row = 0; row < graph.organs.size(); ++row) {
+  for (size_t row = 0; !roots && row < graph.organs.size(); ++row) {
     if (Dot(graph.organs.tip(row) - point, normal) > 0) selection.organs.push_back(row);
   }
   return selection;

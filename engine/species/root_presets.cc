@@ -30,14 +30,14 @@ constexpr const char* kEveryHabit =
 
 constexpr const char* kRhizomorphSize =
     R"({"growth_rate": 0.00103, "internode_length": 0.03, "tip_diameter": 0.002,
-        "reach": 4, "transpiration": 0.4, "drought_tolerance_days": 240})";
+        "reach": 4, "depth": 2.3, "transpiration": 0.4, "drought_tolerance_days": 240})";
 constexpr const char* kForestSize =
     R"({"growth_rate": 0.0016, "internode_length": 0.1, "tip_diameter": 0.006,
-        "reach": 10, "length_per_leaf_area": 3, "transpiration": 0.2,
+        "reach": 10, "depth": 2.3, "length_per_leaf_area": 3, "transpiration": 0.2,
         "drought_tolerance_days": 240})";
 constexpr const char* kOrchardSize =
     R"({"growth_rate": 0.003, "internode_length": 0.05, "tip_diameter": 0.002,
-        "reach": 4, "length_per_leaf_area": 12, "transpiration": 0.6,
+        "reach": 4, "depth": 2, "length_per_leaf_area": 12, "transpiration": 0.6,
         "drought_tolerance_days": 150})";
 
 }  // namespace

@@ -79,6 +79,24 @@ void DescribeCarbon(const physiology::Books& books, v1::CarbonBalance& balance) 
   balance.set_reserve_kg(books.reserve);
 }
 
+void DescribeUptake(const Plant& plant, v1::PlantDetail& detail) {
+  v1::WaterBalance& water = *detail.mutable_water();
+  water.set_taken_up(plant.thirst.taken_up);
+  water.set_given(plant.thirst.given);
+  water.set_transpired(plant.thirst.transpired);
+  water.set_lacking(plant.thirst.lacking);
+  detail.set_water_stress(1 - plant.thirst.stomata);
+  if (!plant.life) return;
+  const physiology::Nitrogen& books = plant.life->nitrogen;
+  v1::NitrogenBalance& nitrogen = *detail.mutable_nitrogen();
+  nitrogen.set_held_kg(books.held);
+  nitrogen.set_given_kg(books.given);
+  nitrogen.set_taken_up_kg(books.taken_up);
+  nitrogen.set_fixed_kg(books.fixed);
+  nitrogen.set_shed_kg(books.shed);
+  detail.set_nitrogen_stress(1 - books.index);
+}
+
 std::string CauseOfDeath(const Plant& plant) {
   return physiology::Explain({plant.vitals.cause, plant.vitals.fatal_c});
 }
@@ -118,10 +136,11 @@ absl::StatusOr<v1::PlantDetail> World::Describe(uint32_t plant_id, bool with_par
   detail.set_development_days(plant.clock.At(state_->hour()));
   detail.set_vigour(plant.vitals.dead != 0
                         ? 0
-                        : plant.vitals.Vigour() * (plant.life ? plant.life->ration.plenty : 1));
+                        : plant.Vigour() * (plant.life ? plant.life->ration.plenty : 1));
   detail.set_stage(StageOf(plant, state_->hour()));
   if (plant.vitals.dead != 0) detail.set_cause_of_death(CauseOfDeath(plant));
   if (plant.life) DescribeCarbon(CarbonNow(plant, state_->hour()).books, *detail.mutable_carbon());
+  if (plant.roots) DescribeUptake(plant, detail);
   DescribeShoots(plant, detail);
   if (with_parts)
     DescribeParts(plant, Weigh(plant, state_->hour(), /*each_part=*/true), Light().organs[index],

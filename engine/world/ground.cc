@@ -1,14 +1,52 @@
 // Gives a world its soil and weather, and its plants their roots.
 #include "absl/strings/str_cat.h"
+#include "engine/formats/management_table.h"
+#include "engine/formats/soil_profile.h"
 #include "engine/formats/weather_table.h"
+#include "engine/world/plant_roots.h"
 #include "engine/world/soil_extent.h"
 #include "engine/world/step/stages.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/validate.h"
 
 namespace sapwood {
+namespace {
 
-absl::StatusOr<const Soil*> WorldState::FindSoil() const {
+std::vector<Vec3> BasesOf(std::span<const std::shared_ptr<const Plant>> plants) {
+  std::vector<Vec3> bases(plants.size());
+  std::ranges::transform(plants, bases.begin(),
+                         [](const auto& plant) { return plant->graph().origin; });
+  return bases;
+}
+
+absl::Status ReadProfile(v1::Soil& settings, std::vector<std::string>& warnings) {
+  if (settings.has_profile_file()) {
+    if (!settings.profile().empty())
+      return absl::InvalidArgumentError("soil takes a profile or a profile_file, not both");
+    ASSIGN_OR_RETURN(*settings.mutable_profile(),
+                     ReadSoilProfile(settings.profile_file(), warnings));
+    settings.clear_profile_file();
+  }
+  if (settings.profile().empty()) return absl::OkStatus();
+  if (settings.type() != v1::SOIL_TYPE_UNSPECIFIED)
+    warnings.emplace_back("soil.type has no effect, since the soil has a profile");
+  return CheckProfile(settings.profile());
+}
+
+absl::StatusOr<Management> ReadManagement(v1::Management settings, WorldState& world) {
+  if (settings.has_file()) {
+    if (!settings.applications().empty())
+      return absl::InvalidArgumentError("management takes applications or a file, not both");
+    ASSIGN_OR_RETURN(*settings.mutable_applications(),
+                     ReadManagementTable(settings.file(), world.warnings));
+    settings.clear_file();
+  }
+  return Management::Create(std::move(settings), world.calendar);
+}
+
+}  // namespace
+
+absl::StatusOr<const Land*> WorldState::FindSoil() const {
   if (soil == nullptr)
     return absl::FailedPreconditionError(
         "the world has no soil; give its scene one, or add one with the edit add_soil");
@@ -17,15 +55,27 @@ absl::StatusOr<const Soil*> WorldState::FindSoil() const {
 
 absl::Status WorldState::AddSoil(v1::Soil settings) {
   if (soil != nullptr) return absl::FailedPreconditionError("the world already has soil");
+  RETURN_IF_ERROR(ReadProfile(settings, warnings));
   FillPresets(settings);
   FitSoil(*this, settings);
   RETURN_IF_ERROR(Validate(settings));
-  std::vector<Vec3> bases(plants.size());
-  std::ranges::transform(plants, bases.begin(),
-                         [](const auto& plant) { return plant->graph().origin; });
-  ASSIGN_OR_RETURN(Soil made, Soil::Create(settings, bases, Random(seed).For(0), limits));
-  soil = std::make_shared<const Soil>(std::move(made));
+  ASSIGN_OR_RETURN(Land made, Land::Create(settings, BasesOf(plants), FindGardens(*this, 0),
+                                           Random(seed).For(0), limits));
+  soil = std::make_shared<const Land>(std::move(made));
   return FitIn(0);
+}
+
+absl::Status WorldState::SetGround(const v1::Scene& scene) {
+  ample = {std::ranges::count(scene.ample(), v1::RESOURCE_WATER) > 0,
+           std::ranges::count(scene.ample(), v1::RESOURCE_NITROGEN) > 0};
+  RETURN_IF_ERROR(scene.has_soil() || scene.has_management() ? AddSoil(scene.soil()) : FitIn(0));
+  if (soil == nullptr && !scene.ample().empty())
+    warnings.emplace_back("ample has no effect without soil, where plants want for nothing");
+  if (!scene.has_management()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(management, ReadManagement(scene.management(), *this));
+  auto managed = std::make_shared<Land>(*soil);
+  soil = managed;
+  return management.Apply(0, *managed);
 }
 
 absl::Status WorldState::SetWeather(v1::Weather settings) {
@@ -58,15 +108,21 @@ absl::Status WorldState::FitIn(size_t first_plant) {
   };
   if (soil == nullptr && std::any_of(plants.begin() + first_plant, plants.end(), needs_soil))
     return AddSoil({});
+  if (soil != nullptr && soil->settings().beds()) {
+    auto land = std::make_shared<Land>(*soil);
+    RETURN_IF_ERROR(land->MakeBeds(FindGardens(*this, first_plant), BasesOf(plants), Random(seed).For(0), limits));
+    soil = std::move(land);
+  }
+  PartBudget budget = Budget();
   size_t rootless = 0;
   for (size_t i = first_plant; i < plants.size(); ++i) {
     auto plant = std::make_shared<Plant>(*plants[i]);
     SetPace(*this, hour(), *plant);
-    const std::optional<size_t> cell =
-        soil == nullptr ? std::nullopt
-                        : soil->grid().CellAt(plant->graph().origin - UnitZ() * 1e-3F);
-    if (cell && soil->grid().IsOpen(*cell)) {
-      if (!plant->roots) plant->TakeRoot(hour(), rhizomorph::RootSystem(RootRandom(plant->id())));
+    if (soil != nullptr && soil->Find(plant->graph().origin - UnitZ() * 1e-3F)) {
+      if (!plant->roots) {
+        plant->TakeRoot(hour(), rhizomorph::RootSystem(RootRandom(plant->id())));
+        RETURN_IF_ERROR(CatchUpRoots(*soil, hour(), budget, *plant));
+      }
     } else if (needs_soil(plant)) {
       return absl::InvalidArgumentError(
           absl::StrCat("plant ", plant->id(), " needs soil, but stands outside it or on rock"));

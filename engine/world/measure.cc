@@ -1,7 +1,9 @@
 #include "engine/world/measure.h"
 
 #include "engine/core/executor.h"
+#include "engine/environment/evapotranspiration.h"
 #include "engine/world/plant_life.h"
+#include "engine/world/plant_roots.h"
 
 namespace sapwood {
 namespace {
@@ -61,11 +63,33 @@ std::optional<double> ShadedGround(const WorldState& world) {
     const physiology::Life& life = *plant->life;
     const float area = life.carbon.books.green_area;
     if (area == 0 && !plant->IsSown()) return std::nullopt;
-    const float growth = life.exposure.Area() > 0 ? Clamp(area / life.exposure.Area(), 1, 3) : 1;
-    caught += life.exposure.whole.Over(today) * growth *
-              life.exposure.Crowding(growth * life.exposure.Area());
+    caught += life.exposure.Shadow(area, today);
   }
-  return caught / today.light();
+  return caught;
+}
+
+// `area` is the ground of the plants.
+void ObserveSoil(const WorldState& world, const v1::Measures& measures, double area,
+                 v1::SeriesRow& row) {
+  row.set_root_depth_m(measures.root_depth_m());
+  row.set_root_length_m_m2((measures.root_length_m() + measures.fine_root_length_m()) / area);
+  const v1::SoilBalance balance = world.soil->Balance();
+  row.set_soil_water_mm((balance.water() + balance.water_bound()) / balance.ground_m2());
+  row.set_evaporation_mm(world.soil->EvaporatedLitresADay() / balance.ground_m2());
+  double transpired = 0;
+  double thirst = 0;
+  double hunger = 0;
+  for (const auto& plant : world.plants) {
+    transpired += plant->thirst.transpired_a_day;
+    if (plant->vitals.dead != 0 || plant->IsDormant(world.hour())) continue;
+    thirst += (1 - plant->thirst.stomata) / measures.living_plants();
+    if (plant->life) hunger += (1 - plant->life->nitrogen.index) / measures.living_plants();
+  }
+  row.set_transpiration_mm(transpired / area);
+  row.set_water_stress(thirst);
+  if (!world.living) return;
+  row.set_nitrogen_kg_ha(10'000 * measures.nitrogen_kg() / area);
+  row.set_nitrogen_stress(hunger);
 }
 
 }  // namespace
@@ -118,6 +142,8 @@ v1::Measures MeasurePlants(std::span<const std::shared_ptr<const Plant>> plants,
     sum.set_nodes(sum.nodes() + plants[i]->graph().nodes.size());
     sum.set_shoots(sum.shoots() + each[i].shoots);
     sum.set_root_length_m(sum.root_length_m() + each[i].root_length_m);
+    sum.set_fine_root_length_m(sum.fine_root_length_m() + FineRootLength(*plants[i]));
+    if (plants[i]->life) sum.set_nitrogen_kg(sum.nitrogen_kg() + plants[i]->life->nitrogen.held);
     sum.set_root_depth_m(sum.root_depth_m() +
                          static_cast<double>(each[i].root_depth_m) / plants.size());
     sum.set_leaf_water(sum.leaf_water() + each[i].leaf_water / plants.size());
@@ -165,11 +191,9 @@ v1::SeriesRow World::Observe() const {
   if (!shaded)
     shaded = Light().open_mj_per_m2 > 0 ? Light().intercepted / Light().open_mj_per_m2 : 0;
   row.set_interception(std::min(*shaded / area, 1.0));
-  if (!has_soil()) return row;
-  row.set_root_depth_m(measures.root_depth_m());
-  row.set_root_length_m_m2(measures.root_length_m() / area);
-  const v1::Vector& size = state_->soil->settings().size();
-  row.set_soil_water_mm(state_->soil->Balance().water() / (size.x() * size.y()));
+  const int64_t day = state_->hour() / kHoursPerDay;
+  row.set_et0_mm(day > 0 ? ReferenceEt(state_->SkyOn(day - 1)) : 0);
+  if (has_soil()) ObserveSoil(*state_, measures, area, row);
   return row;
 }
 

@@ -55,7 +55,7 @@ PhysicsContext WorldState::ContextOf(const Plant& plant) const {
   if (wind) loads.gusts = GustsOf(*wind, motion_nanoseconds / 1e9);
   loads.ground_level = GroundOf(plant);
   if (soil != nullptr) {
-    const SoilGrid& grid = soil->grid();
+    const SoilGrid& grid = soil->whole().grid();
     loads.ground_normal = Vector3(-grid.slope_x, -grid.slope_y, 1).normalized();
     loads.ground_level = std::min(0.0, loads.ground_normal.dot(Widen(plant.graph().origin)));
   }

@@ -22,10 +22,6 @@ struct StoredVitals : PlantClock, Vitals {
 
 }  // namespace
 
-float Vitals::Vigour() const {
-  return Clamp(soil_vigour * (1 - (1 - kVigourInDarkness) * shade), 0.01F, 1);
-}
-
 Plant::Plant(uint32_t id, SharedSpecies species, Start joined, PlantGraph graph,
              std::unique_ptr<Grower> grower)
     : start(joined),
@@ -42,6 +38,7 @@ Plant::Plant(const Plant& other)
       vitals(other.vitals),
       grown(other.grown),
       roots(other.roots),
+      thirst(other.thirst),
       life(other.life),
       physics(other.physics),
       posed(other.posed),
@@ -72,6 +69,10 @@ absl::StatusOr<std::shared_ptr<Plant>> Plant::Load(uint32_t id, SharedSpecies sp
   if (plant->roots &&
       std::max(blob.next_part_id(), blob.next_shoot_id()) > rhizomorph::kFirstRootId)
     return Damaged("a plant's ids");
+  std::vector<physiology::Thirst> thirst;
+  RETURN_IF_ERROR(LoadRecords("thirst", blob, thirst));
+  if (!thirst.empty()) plant->thirst = thirst[0];
+  if (!plant->thirst.IsSound()) return Damaged("a plant's books of water");
   ASSIGN_OR_RETURN(plant->life, physiology::Life::Load(blob));
   plant->AttachRoots();
   RETURN_IF_ERROR(LoadPhysics(blob, hour, *plant));
@@ -86,6 +87,7 @@ void Plant::Save(PlantBlob& blob) const {
   if (roots) {
     SaveGraph(ShootGraph(), blob);
     roots->Save(blob);
+    SaveRecords("thirst", std::vector{thirst}, blob);
   } else {
     SaveGraph(grown, blob);
   }
@@ -114,6 +116,11 @@ size_t Plant::ByteSize() const {
 
 bool Plant::IsDormant(int64_t hour) const {
   return grower_->IsDormant(clock.At(hour)) || (life && life->phenology.resting != 0);
+}
+
+float Plant::Vigour() const {
+  const float fed = Min(thirst.turgor, life ? life->nitrogen.Expansion() : 1);
+  return Clamp(Min(vitals.soil_vigour, fed) * (1 - (1 - kVigourInDarkness) * vitals.shade), 0.01F, 1);
 }
 
 void Plant::Unsettle() {
@@ -154,6 +161,15 @@ void Plant::TakeRoot(int64_t hour, rhizomorph::RootSystem system) {
   AttachRoots();
 }
 
+void Plant::FollowRootCut() {
+  const v1::Roots& traits = species_->proto().roots();
+  const double before = roots->AbsorbingLength(traits, vitals.rooted_to);
+  roots->FollowCut(traits, grown);
+  const double left = before > 0 ? roots->AbsorbingLength(traits, vitals.rooted_to) / before : 1;
+  thirst.fine_roots *= left;
+  if (life) life->carbon.LoseRoots(1 - left);
+}
+
 Removed Plant::Cut(int64_t hour, std::span<const int32_t> node_rows,
                    std::span<const int32_t> organ_rows) {
   const Nodes& nodes = grown.nodes;
@@ -167,7 +183,7 @@ Removed Plant::Cut(int64_t hour, std::span<const int32_t> node_rows,
   removed.nodes -= nodes.size();
   removed.organs -= grown.organs.size();
   std::erase_if(stumps, [this](PartId id) { return grown.FindNode(id) == kNoRow; });
-  if (roots) roots->FollowCut(species_->proto().roots(), grown);
+  if (roots) FollowRootCut();
   Unsettle();
   grower_->AfterCut(clock.At(hour), grown, stumps);
   Settle(hour);

@@ -10,6 +10,7 @@
 #include "engine/growth/rhizomorph/root_system.h"
 #include "engine/physiology/harm.h"
 #include "engine/physiology/life.h"
+#include "engine/physiology/thirst.h"
 #include "engine/plant/clock.h"
 #include "engine/plant/plant_graph.h"
 #include "engine/world/species_model.h"
@@ -27,15 +28,12 @@ struct Removed {
 struct Vitals {
   double rooted_to = 0;   // The development up to which the roots have grown.
   float shade = 0;        // The share of the sky that others hide.
-  float soil_vigour = 1;  // What the roots allow the shoot.
+  float soil_vigour = 1;  // What the paper's roots allow the shoot, besides its water.
   float greatest_leaf_area = 0;
   float parched_days = 0;
   uint8_t dead = 0;
   physiology::Cause cause = physiology::Cause::kThirst;
   float fatal_c = 0;
-
-  // The one value through which these limit any grower.
-  float Vigour() const;
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -85,6 +83,8 @@ class Plant {
     return start.age_days + static_cast<double>(hour - start.hour) / kHoursPerDay;
   }
   bool IsDormant(int64_t hour) const;
+  // The one value through which its soil and the shade of trees limit any grower.
+  float Vigour() const;
   bool IsSown() const { return life && life->phenology.IsSown(clock.development); }
 
   void Unsettle();
@@ -106,12 +106,14 @@ class Plant {
   Vitals vitals;
   PlantGraph grown;
   std::optional<rhizomorph::RootSystem> roots;
+  physiology::Thirst thirst;  // Untouched without roots.
   std::optional<physiology::Life> life;         // None under the schedule.
   std::shared_ptr<const PlantPhysics> physics;  // Null until something needs it.
   std::shared_ptr<const PlantGraph> posed;      // Null unless physics has bent it.
 
  private:
   void AttachRoots();
+  void FollowRootCut();
 
   uint32_t id_;
   SharedSpecies species_;

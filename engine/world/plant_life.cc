@@ -62,7 +62,7 @@ absl::Status EndLife(const WorldState& world, Plant& plant) {
 void Reckon(int64_t hour, std::span<const float> light, Plant& plant) {
   auto* grower = plant.grower().As<Rationed>();
   plant.life->Reckon(plant.traits(), BodyOf(plant, plant.grown, hour), grower != nullptr,
-                     plant.IsDormant(hour));
+                     plant.IsDormant(hour), plant.thirst.turgor);
   if (grower != nullptr) grower->Feed(plant.life->ration, light, plant.clock.At(hour), plant.grown);
 }
 

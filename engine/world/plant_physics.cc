@@ -36,15 +36,28 @@ void TurnWater(Plant& plant, const Anatomy& anatomy, const WaterCourse& course, 
   if (!ChangePhysics(plant).hydration.Turn(anatomy, course, hour)) plant.Die(hour);
 }
 
-void SupplyWater(Plant& plant, int64_t hour, float supply, bool gradually) {
-  const float before = plant.physics ? plant.physics->hydration.supply() : 1;
-  if (supply == before) return;
+void SupplyWater(Plant& plant, int64_t hour, physiology::ShootWater water, float draw,
+                 bool gradually) {
+  // A watered plant lacks this much at noon, and stands as it grew. Counting in steps leaves its
+  // water at rest in a soil that barely changes.
+  const auto felt = [](float level) { return Min(roundf(200 * (level + 0.03F)) / 200, 1); };
+  const float by_day = water.noon > 0 ? felt(water.noon) : 0;
+  const float by_night = water.noon > 0 ? felt(water.night) : 0;
+  if (PhysicsOf(plant).hydration.HasSupply(by_day, by_night)) return;
   Hydration& hydration = ChangePhysics(plant).hydration;
   if (gradually || hydration.IsChanging()) {
-    plant.SettleShoots(hour);
+    if (!gradually) plant.SettleShoots(hour);
     hydration.Mark(Dissect(plant, hour), hour);
   }
-  hydration.SetSupply(supply);
+  hydration.SetSupply(by_day, by_night);
+  if (!hydration.withheld()) hydration.SetDraw(draw);
+}
+
+float OpenVessels(Plant& plant, int64_t hour) {
+  if (!PhysicsOf(plant).hydration.IsDamaged()) return 1;
+  // The graph of a plant that holds its roots is settled.
+  if (plant.grown.nodes.size() == BodyOf(plant, plant.grown, hour).segments) plant.SettleShoots(hour);
+  return plant.physics->hydration.OpenShare(Dissect(plant, hour));
 }
 
 bool Unpose(Plant& plant, int64_t hour, const PhysicsContext& context) {
@@ -63,7 +76,7 @@ void EndSway(Plant& plant, Sway& sway) {
   sway.rods.KeepClear();
   PlantGraph posed = PosedGraph(sway.anatomy, sway.wetness, sway.rods.pose(), sway.rods.loads());
   std::fill(posed.nodes.water.begin() + sway.anatomy.segments, posed.nodes.water.end(),
-            physics.hydration.supply());
+            physics.hydration.SupplyAt(0));
   plant.posed = std::make_shared<const PlantGraph>(std::move(posed));
 }
 

@@ -21,8 +21,11 @@ bool IsWaterChanging(const Plant& plant);
 bool IsWaterWithheld(const Plant& plant);
 // At each sunrise and sunset while its water is changing.
 void TurnWater(Plant& plant, const Anatomy& anatomy, const WaterCourse& course, int64_t hour);
-// Unless `gradually`, the plant's water follows at once.
-void SupplyWater(Plant& plant, int64_t hour, float supply, bool gradually);
+// `draw` is as Hydration::SetDraw takes it. Unless `gradually`, the plant's water follows at once.
+void SupplyWater(Plant& plant, int64_t hour, physiology::ShootWater water, float draw,
+                 bool gradually);
+// The share of its usual flow that its vessels can carry.
+float OpenVessels(Plant& plant, int64_t hour);
 
 // Drops its pose. Returns whether it needs rods for a new one.
 bool Unpose(Plant& plant, int64_t hour, const PhysicsContext& context);

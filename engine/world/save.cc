@@ -10,7 +10,7 @@ namespace sapwood {
 namespace {
 
 // A blob has the first format that can hold it, so that an older server refuses only what it would
-// misread. The second adds life, dates and fields.
+// misread. The second adds life, dates, fields and real soils.
 constexpr uint32_t kFormat = 2;
 
 std::string PlantKey(uint32_t id) { return absl::StrCat("plant/", id); }
@@ -101,6 +101,7 @@ class Loader {
         std::abs(world.latitude_deg()) > 90)
       return Damaged("the calendar");
     state_.living = world.living();
+    state_.ample = {world.ample_water(), world.ample_nitrogen()};
     state_.planted_m2 = world.planted_m2();
     if (world.has_first_day())
       state_.calendar = {world.first_day(), world.latitude_deg(), world.latitude_assumed()};
@@ -135,8 +136,13 @@ class Loader {
     if (!blobs_.contains("soil")) return absl::OkStatus();
     storage::v1::SoilBlob blob;
     RETURN_IF_ERROR(Parse(blobs_, "soil", blob));
-    ASSIGN_OR_RETURN(Soil soil, Soil::Load(blob));
-    state_.soil = std::make_shared<const Soil>(std::move(soil));
+    ASSIGN_OR_RETURN(Land soil, Land::Load(blob));
+    state_.soil = std::make_shared<const Land>(std::move(soil));
+    if (!blobs_.contains("management")) return absl::OkStatus();
+    storage::v1::ManagementBlob management;
+    RETURN_IF_ERROR(Parse(blobs_, "management", management));
+    RETURN_IF_ERROR(Validate(management));
+    ASSIGN_OR_RETURN(state_.management, Management::Create(management.management(), std::nullopt));
     return absl::OkStatus();
   }
 
@@ -179,6 +185,8 @@ class Loader {
 
 void SavePlace(const WorldState& state, storage::v1::WorldBlob& world) {
   world.set_living(state.living);
+  world.set_ample_water(state.ample.water);
+  world.set_ample_nitrogen(state.ample.nitrogen);
   world.set_planted_m2(state.planted_m2);
   if (state.light_age_days) world.set_light_age_days(*state.light_age_days);
   if (state.calendar) {
@@ -242,11 +250,16 @@ WorldBlobs World::Save() const {
     state.soil->Save(soil);
     blobs["soil"] = Serialise(soil);
   }
+  if (state.management.settings() != nullptr) {
+    storage::v1::ManagementBlob management;
+    *management.mutable_management() = *state.management.settings();
+    blobs["management"] = Serialise(management);
+  }
   storage::v1::WeatherBlob weather;
   *weather.mutable_weather() = state.weather.settings();
   weather.set_start_hour(state.weather.start_hour());
   blobs["weather"] = Serialise(weather);
-  blobs["world"] = Serialise(world, state.living || state.calendar || state.plot ? 2 : 1);
+  blobs["world"] = Serialise(world, state.living || state.calendar || state.plot || state.soil != nullptr ? 2 : 1);
   return blobs;
 }
 

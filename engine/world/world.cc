@@ -34,9 +34,11 @@ absl::StatusOr<World> World::Create(const v1::Scene& scene, const Limits& limits
   if (scene.has_wind()) RETURN_IF_ERROR(state->SetWind(scene.wind()));
   Planter planter(*state, scene.soil());
   for (const v1::Planting& planting : scene.plantings()) RETURN_IF_ERROR(planter.Add(planting));
-  RETURN_IF_ERROR(scene.has_soil() ? state->AddSoil(scene.soil()) : state->FitIn(0));
-  if (!state->living && state->soil == nullptr && scene.weather().has_radiation_mj_per_m2())
-    state->warnings.emplace_back("under the schedule, radiation has no effect without soil");
+  RETURN_IF_ERROR(state->SetGround(scene));
+  if (!state->living && state->soil == nullptr && scene.weather().has_radiation_mj_per_m2()) {
+    state->warnings.emplace_back(
+        "under the schedule and without soil, radiation has no effect but on wilting");
+  }
   if (scene.has_physics() || scene.has_wind()) {
     state->SetPhysics(scene.physics());
     state->PoseChanged(nullptr);
@@ -107,7 +109,7 @@ bool World::has_soil() const { return state_->soil != nullptr; }
 
 absl::StatusOr<v1::SoilBlock> World::ReadSoil(const v1::SoilQuery& query) const {
   RETURN_IF_ERROR(Validate(query));
-  ASSIGN_OR_RETURN(const Soil* soil, state_->FindSoil());
+  ASSIGN_OR_RETURN(const Land* soil, state_->FindSoil());
   return soil->Read(query);
 }
 

@@ -18,7 +18,7 @@ PartBudget WorldState::Budget() const {
 
 Surroundings WorldState::Around(PartBudget& budget, const Plant& plant) const {
   Surroundings around = Around(budget);
-  around.vigour = plant.vitals.Vigour();
+  around.vigour = plant.Vigour();
   if (plant.life) around.ration = plant.life->ration;
   return around;
 }

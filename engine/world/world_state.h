@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "engine/environment/attractor.h"
+#include "engine/environment/management.h"
 #include "engine/environment/obstacles.h"
 #include "engine/environment/sky.h"
 #include "engine/physics/air_kernels.h"
@@ -42,6 +43,12 @@ struct LightCache {
   std::unique_ptr<const SceneLight> light;
 };
 
+// What is never short.
+struct Ample {
+  bool water = false;
+  bool nitrogen = false;
+};
+
 struct WorldState {
   Limits limits;
   uint64_t seed = 0;
@@ -55,7 +62,9 @@ struct WorldState {
   google::protobuf::RepeatedPtrField<v1::Attraction> attractions;
   std::vector<Attractor> attractors;  // Made from `attractions`.
   v1::Light light;                    // With its presets.
-  std::shared_ptr<const Soil> soil;   // Null if there is none.
+  std::shared_ptr<const Land> soil;   // Null if there is none.
+  Management management;
+  Ample ample;
   Weather weather{{}, 0};
   std::optional<Plot> plot;  // Of a field.
   double planted_m2 = 0;
@@ -95,8 +104,10 @@ struct WorldState {
   absl::Status AddPaint(const google::protobuf::RepeatedPtrField<v1::Dab>& dabs);
 
   // ground.cc
-  absl::StatusOr<const Soil*> FindSoil() const;
+  absl::StatusOr<const Land*> FindSoil() const;
   absl::Status AddSoil(v1::Soil settings);
+  // Of a new world, once it has its calendar and its plants.
+  absl::Status SetGround(const v1::Scene& scene);
   absl::Status SetWeather(v1::Weather settings);
   // Sets the pace of the plants from this index on, and roots them if there is soil or they need
   // it.

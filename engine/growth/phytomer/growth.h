@@ -65,6 +65,9 @@ struct Growth {
   const TypeRules& TypeOf(const Shoot& shoot) const { return rules.types[shoot.type]; }
   // The share of their full size that new internodes and leaves reach.
   float Stunting() const { return 1 - 0.55F * (1 - around->vigour); }
+  // A ration stints leaves as they expand, and hardly slows the making of new ones.
+  float LeafStunting() const { return around->ration.limited != 0 ? 1 : Stunting(); }
+  float NodeRate() const { return Lerp(around->ration.limited != 0 ? 0.75F : 0, 1, around->vigour); }
   Solids solids() const {
     return {around->obstacles, rules.model().ground() ? graph.origin.z : -INFINITY};
   }

@@ -45,7 +45,7 @@ Leaflet DrawLeaflet(const Growth& growth, const TypeRules& type, int prototype, 
   Leaflet out{.prototype = place.side != 0 && type.side_leaf != kNone ? type.side_leaf : prototype,
               .variant = static_cast<uint8_t>(dice.random().For(Stream::kVariant).key()),
               .along = place.along,
-              .size = dice(leaf.prototype_scale()) * growth.Stunting(),
+              .size = dice(leaf.prototype_scale()) * growth.LeafStunting(),
               .tilt = TurnY(-dice(leaf.pitch()))};
   if (count == 1) {
     out.spread = TurnZ(dice(leaf.yaw()));
@@ -64,7 +64,7 @@ Leaflet DrawLeaflet(const Growth& growth, const TypeRules& type, int prototype, 
 LeafPlan DrawLeaf(const Growth& growth, const TypeRules& type, int prototype, const Dice& dice) {
   const v1::Petiole& petiole = type.proto->phytomer().petiole();
   const v1::Leaf& leaf = type.proto->phytomer().leaf();
-  LeafPlan plan{.shape = {dice(petiole.length()) * growth.Stunting(), dice(petiole.radius()),
+  LeafPlan plan{.shape = {dice(petiole.length()) * growth.LeafStunting(), dice(petiole.radius()),
                           dice(petiole.curvature()), dice(petiole.taper()),
                           static_cast<int>(petiole.segments())},
                 .face_up = dice(leaf.face_up()),

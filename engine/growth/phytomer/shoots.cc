@@ -159,7 +159,7 @@ void ScheduleNextPhytomer(Growth& growth, size_t shoot_index) {
   const Shoot& shoot = growth.state.shoots[shoot_index];
   const float phyllochron =
       growth.ShootDice(shoot, shoot.nodes - 1)(growth.TypeOf(shoot).proto->phyllochron_min());
-  WakeApex(growth, shoot_index, growth.now + phyllochron / growth.around->vigour);
+  WakeApex(growth, shoot_index, growth.now + phyllochron / growth.NodeRate());
 }
 
 }  // namespace

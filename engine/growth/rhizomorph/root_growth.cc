@@ -24,13 +24,13 @@ class RootGrowth {
   RootGrowth(System& system, const RootStep& step, const RootReport& report, Random random)
       : system_(system),
         step_(step),
-        grid_(step.soil.grid()),
+        grid_(step.land.whole().grid()),
         habit_(step.traits.habit()),
         random_(random),
         internode_(step.traits.internode_length()),
         mean_nutrients_(report.nutrients),
         nominal_(step.traits.growth_rate() * step.days / internode_),
-        potential_(step.potential * Min(1, 1.1F * report.nutrients / (report.nutrients + 0.1F))) {}
+        potential_(step.potential * (step.living ? 1 : Min(1, 1.1F * report.nutrients / (report.nutrients + 0.1F)))) {}
 
   absl::Status Run(PartBudget& budget) {
     const std::vector<float> signal =
@@ -54,9 +54,17 @@ class RootGrowth {
   }
 
  private:
-  std::optional<size_t> OpenCellAt(Vec3 point) const {
-    const std::optional<size_t> cell = grid_.CellAt(step_.origin + point);
-    return cell && grid_.IsOpen(*cell) ? cell : std::nullopt;
+  std::optional<Land::Spot> OpenCellAt(Vec3 point) const {
+    return step_.land.Find(step_.origin + point);
+  }
+  const Soil& SoilOf(Land::Spot spot) const { return step_.land.blocks()[spot.block]; }
+
+  // Tips slow as they near the depth and the reach of their species.
+  float Room(Vec3 point) const {
+    const float deep = (grid_.SurfaceAt(point) - point.z) / step_.traits.depth();
+    const float far = hypotf(point.x, point.y) / step_.traits.reach();
+    const float most = Max(deep, far);
+    return Max(1 - most * most * most * most, 0);
   }
 
   // Local nutrients set each tip's share of one common pool. That is what makes roots in a rich
@@ -66,11 +74,11 @@ class RootGrowth {
     float wanted = 0;
     for (size_t row = 0; row < system_.segments.size(); ++row) {
       const Segment& tip = system_.segments[row];
-      const std::optional<size_t> cell = tip.is_tip != 0 ? OpenCellAt(tip.end) : std::nullopt;
+      const std::optional<Land::Spot> cell = tip.is_tip != 0 ? OpenCellAt(tip.end) : std::nullopt;
       if (!cell) continue;
-      const Soil::Sample soil = step_.soil.SampleAt(*cell, step_.origin + tip.end);
-      const float growth = potential_ * nominal_ /
-                           powf(grid_.resistance[*cell], step_.traits.resistance_sensitivity());
+      const Soil::Sample soil = SoilOf(*cell).SampleAt(cell->cell, step_.origin + tip.end);
+      const float growth = potential_ * nominal_ * Room(tip.end) /
+                           powf(SoilOf(*cell).grid().resistance[cell->cell], step_.traits.resistance_sensitivity());
       const float signal = growth * (soil.nutrients + kTrace) * Clamp(2 * soil.moisture, 0.05F, 1);
       demands.push_back(
           {static_cast<int32_t>(row), growth,
@@ -106,8 +114,8 @@ class RootGrowth {
     heading = Normalized(heading + UnitZ() * grid_.SurfaceAt(heading));
     Vec3 direction = tip.direction + (tip.vertical != 0 ? -UnitZ() : heading) * habit_.tropism() +
                      NormalVector(random.For(Stream::kWander)) * kWander;
-    if (const std::optional<size_t> cell = OpenCellAt(tip.end)) {
-      const Soil::Sample soil = step_.soil.SampleAt(*cell, step_.origin + tip.end);
+    if (const std::optional<Land::Spot> cell = OpenCellAt(tip.end)) {
+      const Soil::Sample soil = SoilOf(*cell).SampleAt(cell->cell, step_.origin + tip.end);
       direction += Pull(soil.nutrient_gradient, soil.nutrients) * habit_.nutrient_tropism() +
                    Pull(soil.moisture_gradient, soil.moisture) * habit_.water_tropism();
     }
@@ -142,10 +150,10 @@ class RootGrowth {
     const float most = 3 * habit_.branching() * potential_ * nominal_ / 12;
     const float draw = random_.For(segment.id).For(Stream::kBreak).Uniform();
     if (draw >= most) return;
-    const std::optional<size_t> cell = OpenCellAt(segment.end);
+    const std::optional<Land::Spot> cell = OpenCellAt(segment.end);
     if (!cell) return;
     const float richness =
-        Min(1, (step_.soil.Nutrients(*cell) + kTrace) / (mean_nutrients_ + kTrace) / 3);
+        Min(1, (SoilOf(*cell).Nutrients(cell->cell) + kTrace) / (mean_nutrients_ + kTrace) / 3);
     // As printed, equation 24 has the inhibiting signal promote buds.
     if (draw < -expm1f(-most * richness * expf(-signal))) Sprout(row, segment.buds - 1);
   }
@@ -180,7 +188,7 @@ class RootGrowth {
 }  // namespace
 
 absl::Status RootSystem::Grow(const RootStep& step, const RootReport& report, PartBudget& budget) {
-  const SoilGrid& grid = step.soil.grid();
+  const SoilGrid& grid = step.land.whole().grid();
   ground_normal_ = Normalized(Vec3{-grid.SurfaceAt(UnitX()), -grid.SurfaceAt(UnitY()), 1});
   return RootGrowth(system_, step, report, Random::FromKey(key_).For(steps_++)).Run(budget);
 }

@@ -1,4 +1,4 @@
-// Sensing, drinking, showing and storing. root_growth.cc grows them.
+// Sensing, showing and storing. root_growth.cc grows them.
 #include "engine/growth/rhizomorph/root_system.h"
 
 #include "absl/container/flat_hash_map.h"
@@ -9,6 +9,13 @@ namespace {
 
 // Equation 9's sigmoid.  Uptake is full until the soil is somewhat below field capacity.
 float Availability(float moisture) { return SmoothStep(0.1F, 0.85F, moisture); }
+
+// A root loses its fine roots as it ages, over the time in which a tip grows a metre.
+float Absorbing(const v1::Roots& traits, const Segment& segment, double age_days) {
+  constexpr float kOldShare = 0.3F;
+  const float metres = Max(age_days - segment.birth_day, 0) * traits.growth_rate();
+  return segment.length * Lerp(kOldShare, 1, 1 / (1 + metres * metres));
+}
 
 struct Header {
   uint64_t key = 0;
@@ -32,58 +39,62 @@ struct Header {
 RootSystem::RootSystem(Random random)
     : system_{.next_id = kFirstRootId, .next_axis = kFirstRootId}, key_(random.key()) {}
 
-void RootSystem::Germinate(const v1::Roots& traits, double age_days) {
-  if (system_.next_id > kFirstRootId) return;
+bool RootSystem::Germinate(const v1::Roots& traits, double age_days) {
+  if (system_.next_id > kFirstRootId) return false;
   const int32_t row = system_.Branch(kNoRow, -UnitZ(), traits.tip_diameter(), age_days);
   system_.segments[row].vertical = 1;
   system_.Lengthen(row, traits.internode_length() / 10);
+  return true;
 }
 
-RootReport RootSystem::Sense(const v1::Roots& traits, const Soil& soil, Vec3 origin) const {
+RootReport RootSystem::Sense(const v1::Roots& traits, const Land& land, Vec3 origin) const {
   constexpr float kFluxPerInternode = 3.5F;
   double length = 0;
   double wet_length = 0;
-  double moisture = 0;
   double nutrients = 0;
   int tips = 0;
   for (const Segment& segment : system_.segments) {
     length += segment.length;
-    const std::optional<size_t> cell = soil.grid().CellAt(origin + segment.end);
-    if (!cell) continue;
-    wet_length += segment.length * Availability(soil.Moisture(*cell));
-    moisture += segment.length * Min(soil.Moisture(*cell), 1.2F);
+    const std::optional<Land::Spot> spot = land.Find(origin + segment.end);
+    if (!spot) continue;
+    const Soil& soil = land.blocks()[spot->block];
+    wet_length += segment.length * Availability(soil.Moisture(spot->cell));
     if (segment.is_tip == 0) continue;
-    nutrients += soil.Nutrients(*cell);
+    nutrients += soil.Nutrients(spot->cell);
     ++tips;
   }
   return {{static_cast<float>(kFluxPerInternode * wet_length / traits.internode_length()),
            system_.Maintenance(traits.internode_length(), traits.tip_diameter())},
           static_cast<float>(length),
           static_cast<float>(length > 0 ? wet_length / length : 0),
-          static_cast<float>(length > 0 ? moisture / length : 0),
           static_cast<float>(tips > 0 ? nutrients / tips : 1)};
 }
 
-std::vector<Draught> RootSystem::Drink(const Soil& soil, Vec3 origin, float litres,
-                                       float days) const {
-  // The volume of soil, in cubic metres, whose nutrients a metre of root takes in a day.
-  constexpr float kForaging = 8.6e-5F;
-  std::vector<Draught> draughts;
-  absl::flat_hash_map<size_t, size_t> index_of;
-  double wet_length = 0;
+double RootSystem::AbsorbingLength(const v1::Roots& traits, double age_days) const {
+  double length = 0;
+  for (const Segment& segment : system_.segments) length += Absorbing(traits, segment, age_days);
+  return length;
+}
+
+RootZone RootSystem::Zone(const v1::Roots& traits, const Land& land, Vec3 origin,
+                          double age_days) const {
+  RootZone zone;
+  absl::flat_hash_map<uint64_t, uint32_t> index_of;
+  index_of.reserve(system_.segments.size() / 4);
+  double total = 0;
   for (const Segment& segment : system_.segments) {
-    const std::optional<size_t> cell = soil.grid().CellAt(origin + segment.end);
-    if (!cell) continue;
-    const auto [entry, added] = index_of.try_emplace(*cell, draughts.size());
-    if (added) draughts.push_back({*cell, 0, 0});
-    const float wet = segment.length * Availability(soil.Moisture(*cell));
-    draughts[entry->second].litres += wet;
-    draughts[entry->second].nutrient_share +=
-        kForaging * segment.length * days / soil.grid().cell_volume();
-    wet_length += wet;
+    const std::optional<Land::Spot> spot = land.Find(origin + segment.end);
+    if (!spot || segment.length == 0) continue;
+    const auto [entry, added] =
+        index_of.try_emplace(uint64_t{spot->block} << 32 | spot->cell, zone.cells.size());
+    if (added) zone.cells.push_back({*spot, 0});
+    const float length = Absorbing(traits, segment, age_days);
+    zone.cells[entry->second].share += length;
+    zone.drawn_length += segment.length;
+    total += length;
   }
-  for (Draught& draught : draughts) draught.litres *= wet_length > 0 ? litres / wet_length : 0;
-  return draughts;
+  for (RootZone::Cell& cell : zone.cells) cell.share /= total;
+  return zone;
 }
 
 bool RootSystem::HasFineRoot(const v1::Roots& traits, const Segment& segment) const {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/environment/soil.h"
+#include "engine/environment/root_zone.h"
 #include "engine/growth/grower.h"
 #include "engine/growth/rhizomorph/system.h"
 #include "engine/species/compiled_species.h"
@@ -19,18 +19,18 @@ struct RootReport {
   Totals totals;
   float length = 0;        // Metres.
   float availability = 1;  // Of water, from 0 to 1: the mean along their length.
-  float moisture = 1;      // The mean along their length.
   float nutrients = 1;     // The mean level at their tips.
 };
 
 // One tick of a root system.
 struct RootStep {
   const v1::Roots& traits;
-  const Soil& soil;
+  const Land& land;
   Vec3 origin;
   double age_days;
   float days;                    // Of development.
-  float potential;               // root_g, from 0 to 1.
+  bool living;  // Off the schedule, where soil can lack air and the plant has books of nitrogen.
+  float potential = 1;               // root_g, from 0 to 1.
   float most_length = INFINITY;  // That may be added, in metres.
 };
 
@@ -43,11 +43,13 @@ class RootSystem {
   const System& system() const { return system_; }
   System& system() { return system_; }
 
-  // Starts the primary root, if there is none.
-  void Germinate(const v1::Roots& traits, double age_days);
-  RootReport Sense(const v1::Roots& traits, const Soil& soil, Vec3 origin) const;
-  // Shares out `litres` over the cells that the roots are in, by their length and wetness there.
-  std::vector<Draught> Drink(const Soil& soil, Vec3 origin, float litres, float days) const;
+  // Starts the primary root, if there has been none, and says whether it did.
+  bool Germinate(const v1::Roots& traits, double age_days);
+  RootReport Sense(const v1::Roots& traits, const Land& land, Vec3 origin) const;
+  // The sum of their lengths, each by how much of its uptake it keeps at its age.
+  double AbsorbingLength(const v1::Roots& traits, double age_days) const;
+  // Shares that out over the cells.
+  RootZone Zone(const v1::Roots& traits, const Land& land, Vec3 origin, double age_days) const;
   absl::Status Grow(const RootStep& step, const RootReport& report, PartBudget& budget);
 
   // Adds the roots to the end of a graph, and takes them off again. Between the two, nothing may be

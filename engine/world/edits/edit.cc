@@ -7,6 +7,7 @@
 #include "engine/world/plant_life.h"
 #include "engine/world/planting.h"
 #include "engine/world/step/stages.h"
+#include "engine/world/uptake.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/validate.h"
 #include "sapwood/v1/edit.pb.h"
@@ -59,9 +60,9 @@ class Editor {
       case v1::Edit::kSetSchedule:
         return SetSchedule(edit.set_schedule().schedule());
       case v1::Edit::kIrrigate:
-        return ChangeSoil([&edit](Soil& soil) { return soil.Irrigate(edit.irrigate()); });
+        return ChangeSoil([&edit](Land& soil) { return soil.Irrigate(edit.irrigate()); });
       case v1::Edit::kFertilise:
-        return ChangeSoil([&edit](Soil& soil) { return soil.Fertilise(edit.fertilise()); });
+        return ChangeSoil([&edit](Land& soil) { return soil.Fertilise(edit.fertilise()); });
       case v1::Edit::kSetPhysics:
       case v1::Edit::kWater:
       case v1::Edit::kWithhold:
@@ -152,7 +153,7 @@ class Editor {
     if (Length(normal) == 0)
       return absl::InvalidArgumentError("prune_by_plane.normal has no length");
     return CutEach(edit.plant_ids(), [&](const PlantGraph& graph) {
-      return SelectPastPlane(graph, ToVec3(edit.point()), normal);
+      return SelectPastPlane(graph, ToVec3(edit.point()), normal, edit.roots());
     });
   }
 
@@ -273,8 +274,8 @@ class Editor {
 
   template <typename Change>
   absl::Status ChangeSoil(Change change) {
-    ASSIGN_OR_RETURN(const Soil* before, world_.FindSoil());
-    auto soil = std::make_shared<Soil>(*before);
+    ASSIGN_OR_RETURN(const Land* before, world_.FindSoil());
+    auto soil = std::make_shared<Land>(*before);
     world_.soil = soil;
     return change(*soil);
   }
@@ -292,6 +293,7 @@ absl::StatusOr<v1::EditResult> World::Apply(const v1::Edit& edit) {
   next->light_age_days.reset();
   Editor editor(*next);
   RETURN_IF_ERROR(editor.Apply(edit));
+  if (edit.has_prune() || edit.has_prune_by_plane() || edit.has_irrigate()) ForeseeWater(*next);
   const bool obstacles_changed =
       next->next_obstacle_id != state_->next_obstacle_id || edit.has_remove_obstacle();
   if (obstacles_changed) FollowObstacles(*next);

@@ -18,6 +18,7 @@ class PhysicsEditor {
     return Each(edit.plant_ids(), [&](Plant& plant, const Anatomy& anatomy, PlantPhysics& physics) {
       physics.hydration.Mark(anatomy, world_.hour());
       physics.hydration.Withhold(withheld);
+      FeelAir(world_, world_.hour(), plant);
       SetPace(world_, world_.hour(), plant);
       return absl::OkStatus();
     });

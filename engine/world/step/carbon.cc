@@ -15,7 +15,7 @@ void FixCarbon(Step& step, int64_t hour) {
     for (const auto& plant : std::span(step.plants).subspan(begin, end - begin)) {
       if (!IsAtWork(*plant)) continue;
       plant->life->Live(plant->traits(), yesterday,
-                        IsWaterWithheld(*plant) ? kClosedStomata : plant->vitals.Vigour(),
+                        IsWaterWithheld(*plant) ? kClosedStomata : plant->thirst.stomata,
                         plant->IsDormant(hour));
     }
   });

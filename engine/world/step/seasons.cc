@@ -6,6 +6,10 @@
 namespace sapwood {
 namespace {
 
+// Days with its stomata shut.
+constexpr float kFirstLeafFall = 5;
+constexpr float kLastLeafFall = 45;
+
 void HarmLeaves(float share, int64_t hour, Plant& plant) {
   physiology::Life& life = *plant.life;
   if (share <= life.memory.harm || life.carbon.books.green_area == 0) return;
@@ -28,7 +32,8 @@ absl::Status FollowSeason(Step& step, const Sky& day, int64_t hour, Plant& plant
       plant.Die(hour, *death);
       return absl::OkStatus();
     }
-    HarmLeaves(physiology::LeafHarm(traits, day.weather), hour, plant);
+    const float dried = SmoothStep(kFirstLeafFall, kLastLeafFall, plant.vitals.parched_days);
+    HarmLeaves(Max(physiology::LeafHarm(traits, day.weather), dried), hour, plant);
   }
   life.phenology.Pass(traits, day, MomentOf(plant, hour));
   const bool bare = life.phenology.resting != 0;

@@ -1,99 +1,92 @@
-// The soil's tick: water moves, roots grow and drink, and they set the vigour of the shoot.
-#include "engine/world/plant_physics.h"
+// The soil's tick: water and nitrogen move, and roots grow and draw on them.
+#include "engine/world/plant_roots.h"
 #include "engine/world/step/stages.h"
+#include "engine/world/uptake.h"
 #include "proto/schema/status_macros.h"
 
 namespace sapwood {
 namespace {
 
-constexpr float kAmpleNutrients = 0.3F;
-constexpr float kParched = 0.2F;  // The availability of water below which a plant is dying.
-// The relative water that roots give in dry soil, and the share of field capacity from which they
-// give all.
-constexpr float kDriestSupply = 0.3F;
-constexpr float kAmpleMoisture = 0.5F;
-constexpr float kSeedSegments = 30;  // The root that a seed's reserves pay for.
+// For each block of the soil, if its tick ends at `hour`.
+using Ticks = std::vector<std::optional<TickWeather>>;
 
-// Grows the roots through the tick that ends at `hour`, and sets the shoot's vigour for the next.
-absl::StatusOr<std::vector<Draught>> FeelSoil(Plant& plant, int64_t hour, const Soil& soil,
-                                              const Conditions& tick, PartBudget& budget) {
-  if (!plant.roots || plant.vitals.dead != 0) return std::vector<Draught>();
-  const v1::Roots& traits = plant.species()->proto().roots();
-  const double now = plant.clock.At(hour);
-  const float calendar_days =
-      static_cast<float>(std::min<int64_t>(soil.settings().tick_hours(), hour - plant.start.hour)) /
-      kHoursPerDay;
-  const float days = Clamp(now - std::exchange(plant.vitals.rooted_to, now), 0,
-                           (plant.life ? physiology::kGreatestPace : kFastestPace) * calendar_days);
-  if (plant.IsDormant(hour)) SupplyWater(plant, hour, 1, /*gradually=*/false);
-  if (plant.IsDormant(hour) || plant.IsSown() ||
-      (plant.grown.next_part_id == 0 && plant.roots->system().segments.empty()))
-    return std::vector<Draught>();
-
-  plant.roots->Germinate(traits, now);
-  const rhizomorph::RootReport report = plant.roots->Sense(traits, soil, plant.grown.origin);
-  float leaf_area = 0;
-  for (const ShadeSource& leaf : plant.grower().CastShade(now, plant.grown))
-    leaf_area += leaf.weight * kLeafAreaPerNode;
-  // Those are the leaves as they would be when full-grown and well fed.
-  if (plant.life) leaf_area = Min(leaf_area, plant.life->carbon.books.green_area);
-
-  rhizomorph::RootStep step{traits, soil, plant.grown.origin, now, days, /*potential=*/1};
-  if (const auto* balancer = plant.grower().As<RootBalancer>()) {
-    const ShootSignals shoot = balancer->Signals();
-    const rhizomorph::Potentials potentials =
-        rhizomorph::Balance({shoot.flux, shoot.maintenance}, report.totals, now);
-    plant.vitals.soil_vigour = potentials.shoot;
-    step.potential = potentials.root;
-  } else {
-    // Other shoots follow their own model unless something is short. Roots keep up with the leaves,
-    // and run to twice that in a drought.
-    // Growth slows well before uptake does.
-    plant.vitals.soil_vigour =
-        SmoothStep(0.45F, 0.92F, report.moisture) * Min(1, report.nutrients / kAmpleNutrients);
-    plant.vitals.greatest_leaf_area = Max(plant.vitals.greatest_leaf_area, leaf_area);
-    const float wanted = plant.vitals.greatest_leaf_area * traits.length_per_leaf_area() +
-                         kSeedSegments * traits.internode_length();
-    step.most_length = Max(0, wanted * (2 - report.availability) - report.length);
+Ticks StepBlocks(Step& step, int64_t hour) {
+  Ticks ticks(step.soil->blocks().size());
+  std::vector<Shadow> shadows;
+  for (size_t i = 0; i < ticks.size(); ++i) {
+    Soil& block = step.soil->blocks()[i];
+    const int64_t hours = block.settings().tick_hours();
+    if (hour % hours != 0) continue;
+    const TickWeather& weather = ticks[i].emplace(step.world, hour - hours, hours);
+    for (size_t plant = shadows.size(); plant < step.plants.size(); ++plant)
+      shadows.push_back({step.plants[plant]->grown.origin, ShadowOf(*step.plants[plant], weather.sky)});
+    block.Step(hours, weather.soil, shadows);
   }
-  RETURN_IF_ERROR(plant.roots->Grow(step, report, budget));
+  return ticks;
+}
 
-  plant.vitals.parched_days =
-      Max(0, plant.vitals.parched_days +
-                 (report.availability < kParched ? calendar_days : -calendar_days));
-  if (plant.vitals.parched_days > traits.drought_tolerance_days()) plant.Die(hour);
-  // Whole hundredths, so that a soil that barely changes leaves the plant's water at rest.
-  const float supply =
-      roundf(100 * Lerp(kDriestSupply, 1, SmoothStep(0, kAmpleMoisture, report.moisture))) / 100;
-  SupplyWater(plant, hour, plant.vitals.dead != 0 ? 0 : supply,
-              soil.settings().tick_hours() <= kHoursPerDay);
-  return plant.roots->Drink(
-      soil, plant.grown.origin,
-      leaf_area * traits.transpiration() * tick.sunshine * calendar_days * report.availability,
-      calendar_days);
+// A plant keeps the time of the block that it stands in.
+const TickWeather* TickOf(const Plant& plant, const Land& land, const Ticks& ticks) {
+  const std::optional<Land::Spot> spot = land.Find(plant.grown.origin - UnitZ() * 1e-3F);
+  const std::optional<TickWeather>& tick = ticks[spot ? spot->block : 0];
+  return tick ? &*tick : nullptr;
+}
+
+// Keeps its zone up to date, or empty while it does not drink.
+absl::Status TendRoots(Step& step, int64_t hour, bool ticks, Plant& plant,
+                       std::optional<RootZone>& zone) {
+  if (!Drinks(plant, hour)) {
+    zone.reset();
+    if (!plant.roots || !ticks) return absl::OkStatus();
+    plant.vitals.rooted_to = plant.clock.At(hour);
+    plant.thirst.Rest();
+    if (plant.vitals.dead == 0) SupplyWater(plant, hour, {}, 1, /*gradually=*/false);
+    return absl::OkStatus();
+  }
+  if (ticks) {
+    plant.vitals.greatest_leaf_area = Max(plant.vitals.greatest_leaf_area, LeafAreaOf(plant, hour));
+    ASSIGN_OR_RETURN(const bool grown, GrowRoots(*step.soil, hour, step.budget, plant));
+    if (grown) zone.reset();
+  }
+  if (!zone) zone = ZoneOf(plant, *step.soil);
+  return absl::OkStatus();
 }
 
 }  // namespace
 
-// Roots all sense the same soil, and only then drink from it, in order.
 absl::Status StepSoilAndRoots(Step& step, int64_t hour) {
-  const WorldState& world = step.world;
-  if (world.soil == nullptr || hour % world.soil->settings().tick_hours() != 0)
+  const auto is_due = [hour](const Soil& block) {
+    return hour % block.settings().tick_hours() == 0;
+  };
+  if (step.world.soil == nullptr || std::ranges::none_of(step.world.soil->blocks(), is_due))
     return absl::OkStatus();
-  if (step.soil == nullptr) step.soil = std::make_shared<Soil>(*world.soil);
-  Soil& soil = *step.soil;
-  const int64_t hours = soil.settings().tick_hours();
-  const Conditions conditions = world.weather.Over(hour - hours, hours);
-  soil.Step(hours, conditions);
-  std::vector<std::vector<Draught>> draughts(step.plants.size());
-  RETURN_IF_ERROR(InParallel(step.plants.size(), [&](size_t i) {
-    ASSIGN_OR_RETURN(draughts[i], FeelSoil(*step.plants[i], hour, soil, conditions, step.budget));
-    return absl::OkStatus();
+  Land& land = step.OwnSoil();
+  const Ticks ticks = StepBlocks(step, hour);
+  const Plants& plants = step.plants;
+  step.zones.resize(plants.size());
+  RETURN_IF_ERROR(InParallel(plants.size(), [&](size_t i) {
+    return TendRoots(step, hour, TickOf(*plants[i], land, ticks) != nullptr, *plants[i],
+                     step.zones[i]);
   }));
-  for (const std::vector<Draught>& of_plant : draughts) {
-    for (const Draught& draught : of_plant) soil.Take(draught);
+
+  RootCrowd crowd(land);
+  std::vector<Uptake> uptakes;
+  for (size_t i = 0; i < plants.size(); ++i) {
+    if (!step.zones[i]) continue;
+    crowd.Add(*plants[i], *step.zones[i]);
+    if (const TickWeather* weather = TickOf(*plants[i], land, ticks))
+      uptakes.emplace_back(step.world, *weather, *step.zones[i], *plants[i]);
   }
+  ParallelFor(uptakes.size(), [&](size_t i) { uptakes[i].Ask(land, crowd, hour); });
+  for (Uptake& uptake : uptakes) uptake.Take(land);
+  ParallelFor(uptakes.size(), [&](size_t i) { uptakes[i].Finish(hour); });
   return absl::OkStatus();
+}
+
+absl::Status Manage(Step& step, int64_t hour) {
+  const int64_t day = hour / kHoursPerDay;
+  if (step.world.soil == nullptr || !step.world.management.HasAny(day)) return absl::OkStatus();
+  return step.world.management.Apply(day, step.OwnSoil());
 }
 
 }  // namespace sapwood

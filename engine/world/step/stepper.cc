@@ -22,8 +22,8 @@ class Stepper {
     const WorldState& world = step_.world;
     const auto next_multiple = [hour](int64_t hours) { return (hour / hours + 1) * hours; };
     int64_t next = next_multiple(world.avoidance ? 1 : kHoursPerDay);
-    if (world.soil != nullptr)
-      next = std::min(next, next_multiple(world.soil->settings().tick_hours()));
+    for (size_t i = 0; world.soil != nullptr && i < world.soil->blocks().size(); ++i)
+      next = std::min(next, next_multiple(world.soil->blocks()[i].settings().tick_hours()));
     for (const auto& [index, seeker] : step_.seekers)
       next = std::min(next, step_.plants[index]->clock.HourOf(seeker->NextNeedForLight()));
     for (const auto& plant : step_.plants) {
@@ -47,7 +47,7 @@ class Stepper {
       ShareCarbon(step_, hour);
     }
     SetPaces(step_, hour);
-    return absl::OkStatus();
+    return Manage(step_, hour);
   }
 
   absl::Status Finish(int64_t hour, bool pose, WorldState& next) {
