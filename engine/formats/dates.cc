@@ -6,6 +6,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "proto/schema/text.h"
 
 namespace sapwood {
 namespace {
@@ -46,6 +48,12 @@ std::optional<absl::CivilDay> MakeDate(double year, double month, double day) {
                                                                            : std::nullopt;
 }
 
+std::optional<absl::CivilDay> MakeDate(double year, double day_of_year) {
+  const std::optional<absl::CivilDay> january = MakeDate(year, 1, 1);
+  if (!january || day_of_year < 1 || day_of_year > 366) return std::nullopt;
+  return *january + static_cast<int>(day_of_year) - 1;
+}
+
 std::optional<absl::CivilDay> ParseDate(const std::string& text, DateOrder order) {
   const Words words = SplitDate(text);
   std::vector<int> n(words.numbers.size());
@@ -74,6 +82,35 @@ std::optional<absl::CivilDay> ParseDate(const std::string& text, DateOrder order
   const bool day_first =
       order == DateOrder::kDayFirst || text.find(words.numbers[0] + ".") != std::string::npos;
   return MakeDate(full_year(n[2]), n[day_first ? 1 : 0], n[day_first ? 0 : 1]);
+}
+
+absl::StatusOr<std::optional<DateOrder>> SettleDateOrder(const std::string& given,
+                                                         const std::vector<std::string>& dates) {
+  if (SameName(given, "dmy")) return DateOrder::kDayFirst;
+  if (SameName(given, "mdy")) return DateOrder::kMonthFirst;
+  if (!given.empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("date_order is ", Quoted(given), "; it must be dmy or mdy"));
+  }
+  size_t day_first = 0;
+  size_t month_first = 0;
+  bool differ = false;
+  for (const std::string& text : dates) {
+    const std::optional<absl::CivilDay> by_day = ParseDate(text, DateOrder::kDayFirst);
+    const std::optional<absl::CivilDay> by_month = ParseDate(text, DateOrder::kMonthFirst);
+    day_first += by_day ? 1 : 0;
+    month_first += by_month ? 1 : 0;
+    differ |= by_day != by_month;
+  }
+  if (differ && std::min(day_first, month_first) == dates.size()) return std::nullopt;
+  return day_first >= month_first ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
+}
+
+std::optional<std::string> Ambiguity(const std::string& text) {
+  if (ParseDate(text, DateOrder::kDayFirst) == ParseDate(text, DateOrder::kMonthFirst))
+    return std::nullopt;
+  return Quoted(text) +
+         " could have the day or the month first; say which (--date-order dmy or mdy)";
 }
 
 }  // namespace sapwood

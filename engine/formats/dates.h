@@ -3,7 +3,9 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "absl/status/statusor.h"
 #include "absl/time/civil_time.h"
 
 namespace sapwood {
@@ -16,5 +18,16 @@ std::optional<absl::CivilDay> ParseDate(const std::string& text, DateOrder order
 
 // Empty if there is no such day.
 std::optional<absl::CivilDay> MakeDate(double year, double month, double day);
+
+// Likewise, with 1 for the first of January.
+std::optional<absl::CivilDay> MakeDate(double year, double day_of_year);
+
+// The order that `given` names ("dmy" or "mdy"), or else that which `dates` themselves show, as
+// 25/3/2024 does. Empty if they can all be read either way, to different days.
+absl::StatusOr<std::optional<DateOrder>> SettleDateOrder(const std::string& given,
+                                                         const std::vector<std::string>& dates);
+
+// Why `text` cannot be read until an order is given; empty if it can.
+std::optional<std::string> Ambiguity(const std::string& text);
 
 }  // namespace sapwood

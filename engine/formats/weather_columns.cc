@@ -31,12 +31,6 @@ constexpr std::array<const char*, kWeatherQuantities> kNames = {
 constexpr std::array<const char*, 12> kBareUnits = {"",   "c",  "f",  "k",    "degc", "degf",
                                                     "mm", "cm", "in", "inch", "mj",   "mjm2"};
 
-std::string Letters(absl::string_view text) {
-  std::string letters = absl::AsciiStrToLower(text);
-  std::erase_if(letters, [](char c) { return !absl::ascii_isalnum(c); });
-  return letters;
-}
-
 struct Heading {
   WeatherQuantity quantity;
   std::string unit;  // As Letters gives it.
@@ -108,6 +102,10 @@ bool IsWeatherHeader(const std::vector<std::string>& cells) {
     measured |= heading && heading->quantity >= kMeanTemperature;
   }
   return dated && measured;
+}
+
+bool MarksMissing(const std::string& flag) {
+  return SameName(flag, "M") || SameName(flag, "I") || SameName(flag, "S");
 }
 
 absl::StatusOr<WeatherColumns> FindWeatherColumns(const TextTable& table,

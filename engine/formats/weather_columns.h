@@ -39,6 +39,9 @@ using WeatherColumns = std::array<std::optional<WeatherColumn>, kWeatherQuantiti
 
 bool IsWeatherHeader(const std::vector<std::string>& cells);
 
+// Whether a quality flag of CIMIS says that the value before it is not to be used.
+bool MarksMissing(const std::string& flag);
+
 // Units come from the header or, for NASA POWER, from the text above it.
 absl::StatusOr<WeatherColumns> FindWeatherColumns(const TextTable& table,
                                                   std::vector<std::string>& warnings);

@@ -22,10 +22,6 @@ enum class Statistic { kWhole, kLeast, kGreatest };
 constexpr int kLongestGap = 31;  // Days.
 constexpr int kMostDays = 400'000;
 
-absl::Status Mistake(const TextRow& row, const std::string& reason) {
-  return absl::InvalidArgumentError(absl::StrCat("line ", row.line, ": ", reason));
-}
-
 class TableReader {
  public:
   TableReader(const TextTable& table, const WeatherColumns& columns,
@@ -70,9 +66,7 @@ class TableReader {
   size_t DayCount() const { return by_day_.rbegin()->first - first_ + 1; }
 
   const std::string& Cell(const TextRow& row, WeatherQuantity quantity, size_t after = 0) const {
-    static const std::string& none = *new std::string();
-    const size_t index = columns_[quantity]->index + after;
-    return index < row.cells.size() ? row.cells[index] : none;
+    return row.Cell(columns_[quantity]->index + after);
   }
 
   std::optional<absl::CivilDay> DateOf(const TextRow& row, DateOrder order) const {
@@ -81,69 +75,44 @@ class TableReader {
       return ParseDecimal(Cell(row, quantity)).value_or(0);
     };
     if (!columns_[kDayOfYear]) return MakeDate(number(kYear), number(kMonth), number(kDayOfMonth));
-    const std::optional<absl::CivilDay> january = MakeDate(number(kYear), 1, 1);
-    if (!january || number(kDayOfYear) < 1 || number(kDayOfYear) > 366) return std::nullopt;
-    return *january + static_cast<int>(number(kDayOfYear)) - 1;
+    return MakeDate(number(kYear), number(kDayOfYear));
   }
 
-  // The longest jump from one row's date to the next; empty if some date cannot be read so.
-  std::optional<int64_t> LongestJump(DateOrder order) const {
+  // The longest jump from one row's date to the next.
+  int64_t LongestJump(DateOrder order) const {
     int64_t longest = 0;
-    std::optional<absl::CivilDay> before;
-    for (const TextRow& row : table_.rows) {
-      const std::optional<absl::CivilDay> date = DateOf(row, order);
-      if (!date) return std::nullopt;
-      longest = std::max<int64_t>(longest, std::abs(*date - before.value_or(*date)));
-      before = date;
+    for (size_t i = 1; i < table_.rows.size(); ++i) {
+      longest = std::max<int64_t>(
+          longest, std::abs(*DateOf(table_.rows[i], order) - *DateOf(table_.rows[i - 1], order)));
     }
     return longest;
   }
 
   // Of the two ways to read 3/4/2024, the one under which the rows are days in a run.
   absl::StatusOr<DateOrder> ChooseOrder(const std::string& given) const {
-    if (SameName(given, "dmy")) return DateOrder::kDayFirst;
-    if (SameName(given, "mdy")) return DateOrder::kMonthFirst;
-    if (!given.empty())
-      return absl::InvalidArgumentError(
-          absl::StrCat("date_order is ", Quoted(given), "; it must be dmy or mdy"));
-    const auto differs = std::ranges::find_if(table_.rows, [this](const TextRow& row) {
-      return DateOf(row, DateOrder::kDayFirst) != DateOf(row, DateOrder::kMonthFirst);
-    });
-    if (differs == table_.rows.end()) return DateOrder::kDayFirst;
-    const std::optional<int64_t> day_first = LongestJump(DateOrder::kDayFirst);
-    const std::optional<int64_t> month_first = LongestJump(DateOrder::kMonthFirst);
-    if (!day_first || !month_first) {
-      const auto readable = [this](DateOrder order) {
-        return std::ranges::count_if(
-            table_.rows, [&](const TextRow& row) { return DateOf(row, order).has_value(); });
-      };
-      return readable(DateOrder::kDayFirst) >= readable(DateOrder::kMonthFirst)
-                 ? DateOrder::kDayFirst
-                 : DateOrder::kMonthFirst;
+    std::vector<std::string> dates;
+    for (const TextRow& row : table_.rows) {
+      if (columns_[kDate]) dates.push_back(Cell(row, kDate));
     }
-    if ((*day_first == 1) != (*month_first == 1))
-      return *day_first == 1 ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
+    ASSIGN_OR_RETURN(const std::optional<DateOrder> settled, SettleDateOrder(given, dates));
+    if (settled) return *settled;
+    const bool day_first = LongestJump(DateOrder::kDayFirst) == 1;
+    if (day_first != (LongestJump(DateOrder::kMonthFirst) == 1))
+      return day_first ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
     if (std::ranges::any_of(columns_,
                             [](const auto& column) { return column && column->has_flag; }))
       return DateOrder::kMonthFirst;  // CIMIS.
-    return Mistake(
-        *differs,
-        absl::StrCat(
-            Quoted(Cell(*differs, kDate)),
-            " could have the day or the month first; say which (--date-order dmy or mdy)"));
+    for (const TextRow& row : table_.rows) {
+      if (const auto reason = Ambiguity(Cell(row, kDate))) return Mistake(row, *reason);
+    }
+    return DateOrder::kDayFirst;
   }
 
   absl::Status GroupByDay(const std::string& given_order) {
     if (table_.rows.empty()) return Mistake(table_.header, "no row follows the header");
     ASSIGN_OR_RETURN(const DateOrder order, ChooseOrder(given_order));
     for (const TextRow& row : table_.rows) {
-      const auto extra = row.cells.begin() + std::min(row.cells.size(), table_.header.cells.size());
-      if (!std::all_of(extra, row.cells.end(),
-                       [](const std::string& cell) { return cell.empty(); })) {
-        return Mistake(row,
-                       "it has more values than the header has names; if commas mark decimals, use "
-                       "semicolons between values");
-      }
+      RETURN_IF_ERROR(CheckWidth(table_, row));
       const std::optional<absl::CivilDay> date = DateOf(row, order);
       if (!date)
         return Mistake(row, absl::StrCat(Quoted(Cell(row, columns_[kDate] ? kDate : kYear)),
@@ -171,11 +140,7 @@ class TableReader {
   absl::StatusOr<std::optional<double>> Value(const TextRow& row, WeatherQuantity quantity) const {
     const WeatherColumn& column = *columns_[quantity];
     const std::string& text = Cell(row, quantity);
-    const auto is_any = [](const std::string& cell, std::initializer_list<const char*> words) {
-      return std::ranges::any_of(words, [&cell](const char* word) { return SameName(cell, word); });
-    };
-    if (is_any(text, {"", "NA", "N/A", "#N/A", "NaN", "null", "none"}) ||
-        (column.has_flag && is_any(Cell(row, quantity, 1), {"M", "I", "S"})))
+    if (IsMissing(text) || (column.has_flag && MarksMissing(Cell(row, quantity, 1))))
       return std::nullopt;
     const std::optional<double> value = ParseDecimal(text);
     if (!value)
@@ -321,9 +286,7 @@ absl::StatusOr<v1::Weather> ReadWeatherTable(const v1::WeatherFile& file,
                                              std::vector<std::string>& warnings) {
   absl::StatusOr<v1::Weather> weather = ReadContent(file, warnings);
   if (weather.ok()) return weather;
-  return absl::Status(weather.status().code(),
-                      absl::StrCat(file.name().empty() ? "weather" : Quoted(file.name()), ": ",
-                                   weather.status().message()));
+  return InTable(TableName(file.name(), "weather"), weather.status());
 }
 
 }  // namespace sapwood

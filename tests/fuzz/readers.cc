@@ -6,11 +6,14 @@
 #include <map>
 
 #include "engine/core/executor.h"
+#include "engine/formats/management_table.h"
+#include "engine/formats/soil_profile.h"
 #include "engine/formats/weather_table.h"
 #include "engine/morphometrics/analysis.h"
 #include "engine/morphometrics/tps.h"
 #include "engine/output/output.h"
 #include "proto/schema/scene_file.h"
+#include "proto/schema/validate.h"
 #include "sapwood/v1/service.pb.h"
 #include "server/guard/message_size.h"
 #include "server/guard/tokens.h"
@@ -51,6 +54,29 @@ void FuzzWeather(std::string_view bytes) {
   ReadWeatherTable(file, warnings).IgnoreError();
 }
 
+void FuzzSoilProfile(std::string_view bytes) {
+  v1::TableFile file;
+  file.set_content(std::string(bytes));
+  std::vector<std::string> warnings;
+  const auto profile = ReadSoilProfile(file, warnings);
+  if (!profile.ok()) return;
+  Require(CheckProfile(*profile), "checking a profile that was read");
+  v1::Scene scene;
+  scene.add_plantings()->set_species("bean");
+  *scene.mutable_soil()->mutable_profile() = *profile;
+  CreateAndExercise(scene);
+}
+
+void FuzzManagement(std::string_view bytes) {
+  v1::TableFile file;
+  file.set_content(std::string(bytes));
+  std::vector<std::string> warnings;
+  const auto applications = ReadManagementTable(file, warnings);
+  if (!applications.ok()) return;
+  for (const v1::Application& application : *applications)
+    Require(Validate(application), "checking an application that was read");
+}
+
 void FuzzTps(std::string_view bytes) {
   v1::TpsFile file;
   file.set_content(std::string(bytes));
@@ -85,16 +111,11 @@ void FuzzTokens(std::string_view bytes) { ParseTokens(bytes).IgnoreError(); }
 using Target = void (*)(std::string_view);
 
 Target ChooseTarget() {
-  const std::map<std::string, Target> targets = {{"plant_xml", FuzzPlantFile},
-                                                 {"rsml", FuzzPlantFile},
-                                                 {"tables", FuzzPlantFile},
-                                                 {"scene", FuzzScene},
-                                                 {"weather", FuzzWeather},
-                                                 {"tps", FuzzTps},
-                                                 {"session_file", FuzzSessionFile},
-                                                 {"grpc_web", FuzzGrpcWeb},
-                                                 {"tokens", FuzzTokens},
-                                                 {"edits", FuzzEdits}};
+  const std::map<std::string, Target> targets = {
+      {"plant_xml", FuzzPlantFile},   {"rsml", FuzzPlantFile},  {"tables", FuzzPlantFile},
+      {"scene", FuzzScene},           {"weather", FuzzWeather}, {"soil_profile", FuzzSoilProfile},
+      {"management", FuzzManagement}, {"tps", FuzzTps},         {"session_file", FuzzSessionFile},
+      {"grpc_web", FuzzGrpcWeb},      {"tokens", FuzzTokens},   {"edits", FuzzEdits}};
   const char* name = std::getenv("SAPWOOD_FUZZ_TARGET");
   if (name == nullptr || !targets.contains(name)) {
     std::cerr << "SAPWOOD_FUZZ_TARGET names no target; see tools/fuzz\n";
