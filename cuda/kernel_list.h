@@ -18,13 +18,12 @@ namespace sapwood {
 template <typename... Kernels>
 struct KernelList {};
 
-using AllKernels =
-    KernelList<BakePlacementsKernel, BakeTubesKernel, PoseOrgansKernel, SpreadShadowKernel,
-               PrepareSoilKernel, SidewaysFlowKernel, UpwardFlowKernel, ApplyFlowKernel,
-               SeamFlowKernel, ClearSeamKernel, MeetTheAirKernel, DrainKernel, RenewKernel, MineraliseKernel, TopUpKernel,
-               PatchSoilKernel, LocateKernel, ReorderKernel, BlowKernel, AirPressureKernel,
-               AirForceKernel, PredictKernel, MatchKernel, GatherKernel, CapsuleKernel,
-               CollideKernel, AdvanceWaterKernel, RelaxRodsKernel, MoveRodsKernel, RodSailsKernel,
-               AimPatchesKernel, SweepCanopyKernel, GatherSkyKernel>;
+using AllKernels = KernelList<
+    BakePlacementsKernel, BakeTubesKernel, PoseOrgansKernel, SpreadShadowKernel, PrepareSoilKernel,
+    SidewaysFlowKernel, UpwardFlowKernel, ApplyFlowKernel, SeamFlowKernel, ClearSeamKernel,
+    MeetTheAirKernel, DrainKernel, RenewKernel, MineraliseKernel, TopUpKernel, PatchSoilKernel,
+    LocateKernel, ReorderKernel, BlowKernel, AirPressureKernel, AirForceKernel, PredictKernel,
+    MatchKernel, GatherKernel, CapsuleKernel, CollideKernel, AdvanceWaterKernel, RelaxRodsKernel,
+    MoveRodsKernel, RodSailsKernel, AimPatchesKernel, SweepCanopyKernel, GatherSkyKernel>;
 
 }  // namespace sapwood

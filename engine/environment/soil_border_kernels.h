@@ -20,7 +20,8 @@ struct SoilCells {
 
   // From 0 to 1, as the pores that drain fill up.
   SAPWOOD_HD static float Waterlogging(float water, float field_capacity, float capacity) {
-    return SmoothStep(0.6F, 0.95F, (water - field_capacity) / Max(capacity - field_capacity, 0.01F));
+    return SmoothStep(0.6F, 0.95F,
+                      (water - field_capacity) / Max(capacity - field_capacity, 0.01F));
   }
 
   // These two change one cell, and return what really changed.

@@ -154,9 +154,9 @@ absl::StatusOr<SoilGrid> SoilGrid::Build(const v1::Soil& settings, std::span<con
   grid.ForEachCell([&](size_t cell, Vec3 center) {
     const float depth = grid.SurfaceAt(center) - center.z;
     if (depth < 0 && cell >= grid.Index(0, 0, 1)) return;
-    SoilMaterial material = by_depth[static_cast<int>(Clamp(
-        Min(depth, settings.size().z() + 0.499F * grid.cell_size) / grid.cell_size, 0,
-        grid.cells_z - 1))];
+    SoilMaterial material = by_depth[static_cast<int>(
+        Clamp(Min(depth, settings.size().z() + 0.499F * grid.cell_size) / grid.cell_size, 0,
+              grid.cells_z - 1))];
     for (const v1::SoilLayer& layer : settings.layers()) {
       if (depth >= layer.below_m()) material.Overlay(settings, layer);
     }

@@ -19,7 +19,7 @@ class Region;
 class Soil;
 }  // namespace v1
 
-inline constexpr float kAir = -1;  // The resistance of a cell above the surface.
+inline constexpr float kAir = -1;    // The resistance of a cell above the surface.
 inline constexpr float kHollow = 0;  // That of one whose place a bed has taken.
 
 // Arrays have a border of one closed cell on every side, and run along x, then y, then z upward.
@@ -83,11 +83,14 @@ struct SoilGrid {
   }
 
   // Calls `visit(index in surface)` for the columns whose centres are in a box, seen from above.
+  // The soil does not wrap.
   template <typename Visit>
   void ForEachColumnIn(const Box& box, Visit visit) const {
-    const Vec3 low = (box.low - corner) / cell_edges();
-    const Vec3 high = (box.high - corner) / cell_edges();
-    const auto edge = [](float at, int cells) { return static_cast<int>(Clamp(at + 0.5F, 0, cells)); };
+    const Vec3 low = (box.low - corner) / cell_size;
+    const Vec3 high = (box.high - corner) / cell_size;
+    const auto edge = [](float at, int cells) {
+      return static_cast<int>(Clamp(at + 0.5F, 0, cells));
+    };
     for (int y = edge(low.y, cells_y); y < edge(high.y, cells_y); ++y) {
       for (int x = edge(low.x, cells_x); x < edge(high.x, cells_x); ++x)
         visit(static_cast<size_t>(y) * cells_x + x);

@@ -157,8 +157,9 @@ class Blend {
     saturation_ += metres * horizon.saturation();
     hindrance_ += metres / (horizon.has_ksat_m_h() ? horizon.ksat_m_h() : estimate);
     fertility_ += metres * fertility;
-    water_ += metres * (horizon.has_water() ? std::max(horizon.water() - horizon.wilting_point(), 0.0)
-                                            : soil.moisture() * available);
+    water_ +=
+        metres * (horizon.has_water() ? std::max(horizon.water() - horizon.wilting_point(), 0.0)
+                                      : soil.moisture() * available);
     nutrients_ += metres * (horizon.has_nitrogen_mg_kg()
                                 ? horizon.nitrogen_mg_kg() * 1e-6 * density / kNitrogenPerLevel
                                 : fertility);
@@ -166,8 +167,10 @@ class Blend {
 
   // A cell that reaches below the soil's floor holds only its share, but drains as a whole one.
   SoilMaterial Over(const v1::Soil& soil, float cell_m) const {
-    SoilMaterial material = Real(soil, wilting_point_ / cell_m, field_capacity_ / cell_m,
-                                 field_capacity_ / cell_m + (saturation_ - field_capacity_) / thickness_, thickness_ / hindrance_);
+    SoilMaterial material =
+        Real(soil, wilting_point_ / cell_m, field_capacity_ / cell_m,
+             field_capacity_ / cell_m + (saturation_ - field_capacity_) / thickness_,
+             thickness_ / hindrance_);
     material.fertility = fertility_ / cell_m;
     material.moisture = water_ / std::max(field_capacity_ - wilting_point_, 1e-9);
     material.nutrients = nutrients_ / cell_m;

@@ -122,8 +122,8 @@ double Soil::StormRunoff(size_t top, double rain_mm) const {
   for (int i = 0; i * grid.cell_size < kStormDepth && grid.IsOpen(cell); ++i) {
     room += Max(grid.capacity[cell] - water_[cell], 0) *
             Min(grid.cell_size, kStormDepth - i * grid.cell_size);
-    sinking = Min(sinking, grid.true_permeability[cell] *
-                               (grid.capacity[cell] - grid.field_capacity[cell]));
+    sinking = Min(sinking,
+                  grid.true_permeability[cell] * (grid.capacity[cell] - grid.field_capacity[cell]));
     cell -= grid.layer();
   }
   const double retention = 1000 * (room + sinking * kStormHours);
@@ -166,8 +166,8 @@ void Soil::Advance(const SoilCells& cells, double hours, const SoilWeather& weat
   const auto share = [days](double rate) { return static_cast<float>(-std::expm1(-rate * days)); };
   if (weather.living) {
     // Microbes work twice as fast with ten degrees, and stop in frozen soil.
-    const float warmth = exp2f((Min(weather.temperature_c, 32) - 20) / 10) *
-                         SmoothStep(0, 5, weather.temperature_c);
+    const float warmth =
+        exp2f((Min(weather.temperature_c, 32) - 20) / 10) * SmoothStep(0, 5, weather.temperature_c);
     Dispatch(rows,
              MineraliseKernel{cells, placed, grid.row(), share(renewal * warmth),
                               share(kDenitrification * warmth)},
@@ -178,7 +178,7 @@ void Soil::Advance(const SoilCells& cells, double hours, const SoilWeather& weat
   if (weather.ample_water) Dispatch(rows, TopUpKernel{cells, placed, grid.row()}, 256);
   tallies.Fetch();
 
-  const auto sum = [&tallies](double SoilTally::*amount) {
+  const auto sum = [&tallies](double SoilTally::* amount) {
     double total = 0;
     for (const SoilTally& tally : tallies) total += tally.*amount;
     return total;
@@ -197,7 +197,8 @@ void Soil::Advance(const SoilCells& cells, double hours, const SoilWeather& weat
                                sum(&SoilTally::leached) * grid.cell_volume());
   v1::SoilNitrogen& nitrogen = *books_.mutable_nitrogen();
   nitrogen.set_denitrified_kg(nitrogen.denitrified_kg() + sum(&SoilTally::denitrified) *
-                                                              grid.cell_volume() * kNitrogenPerLevel);
+                                                              grid.cell_volume() *
+                                                              kNitrogenPerLevel);
 }
 
 }  // namespace sapwood

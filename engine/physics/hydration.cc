@@ -183,7 +183,8 @@ absl::Status Hydration::Load(const PlantBlob& blob, int64_t hour) {
   RETURN_IF_ERROR(LoadRecords("water.header", blob, header));
   if (header.empty()) return absl::OkStatus();
   header_ = header[0];
-  if (header_.marked < 0 || header_.marked > hour || header_.supply < 0 || header_.supply > 1 || header_.draw < 0)
+  if (header_.marked < 0 || header_.marked > hour || header_.supply < 0 || header_.supply > 1 ||
+      header_.draw < 0)
     return Damaged("a plant's water");
   RETURN_IF_ERROR(LoadById("water.levels", blob, levels_));
   RETURN_IF_ERROR(LoadById("water.dead", blob, dead_));

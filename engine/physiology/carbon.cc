@@ -185,7 +185,8 @@ bool Carbon::IsSound() const {
   return std::ranges::all_of(
              std::array<double, 14>{books.given, books.fixed, books.respired, books.shed,
                                     books.reserve, books.roots, std::abs(books.income),
-                                    books.upkeep, books.green_area, books.hungry_days, books.body, books.leaves, books.fruit, books.living_wood},
+                                    books.upkeep, books.green_area, books.hungry_days, books.body,
+                                    books.leaves, books.fruit, books.living_wood},
              is_amount) &&
          ledger.IsSound();
 }

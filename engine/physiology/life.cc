@@ -153,7 +153,8 @@ void Life::HeedLight(const Traits& traits, float days, bool flowered) {
   ration.least_light = can_spare ? 0 : Min(least / Max(memory.light, 1e-3F), shaded * top);
 }
 
-void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant, float turgor) {
+void Life::Reckon(const Traits& traits, const Body& body, bool flexible, bool dormant,
+                  float turgor) {
   const float days = carbon.books.days;
   carbon.Reckon(traits, body, flexible, dormant, ration);
   if (!dormant) HeedLight(traits, days, body.development >= traits.flowering_age);

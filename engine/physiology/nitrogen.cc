@@ -36,7 +36,8 @@ double Nitrogen::Appetite(const Traits& traits, const Books& books, double criti
   }
   // A woody plant sheds mostly leaves, and its wood is poor.
   const double fallen = books.shed - std::exchange(shed_mass, books.shed);
-  const double lost = fallen > 0 ? held * kInLitter * fallen / (RichMass(traits, books) + fallen) : 0;
+  const double lost =
+      fallen > 0 ? held * kInLitter * fallen / (RichMass(traits, books) + fallen) : 0;
   held -= lost;
   shed += lost;
   return std::max(kLuxury * critical - held, 0.0);

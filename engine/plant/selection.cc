@@ -22,7 +22,8 @@ Selection SelectShoot(const PlantGraph& graph, ShootId id) {
 Selection SelectPastPlane(const PlantGraph& graph, Vec3 point, Vec3 normal, bool roots) {
   Selection selection;
   for (size_t row = 0; row < graph.nodes.size(); ++row) {
-    if ((graph.nodes.kind[row] == PartKind::kRoot) == roots && Dot(graph.nodes.tip(row) - point, normal) > 0)
+    if ((graph.nodes.kind[row] == PartKind::kRoot) == roots &&
+        Dot(graph.nodes.tip(row) - point, normal) > 0)
       selection.nodes.push_back(row);
   }
   for (size_t row = 0; !roots && row < graph.organs.size(); ++row) {

@@ -20,7 +20,8 @@ struct Selection {
 Selection SelectPart(const PlantGraph& graph, PartId id);
 Selection SelectShoot(const PlantGraph& graph, ShootId id);
 
-// All whose tip lies on the side of the plane that `normal` points to. It takes the roots or the rest.
+// All whose tip lies on the side of the plane that `normal` points to. It takes the roots or the
+// rest.
 Selection SelectPastPlane(const PlantGraph& graph, Vec3 point, Vec3 normal, bool roots);
 
 // Leaves, with their petioles, that are borne below the height `below`.

@@ -134,9 +134,8 @@ absl::StatusOr<v1::PlantDetail> World::Describe(uint32_t plant_id, bool with_par
   *detail.mutable_measures() =
       MeasurePlants(std::span(state_->plants).subspan(index, 1), state_->hour());
   detail.set_development_days(plant.clock.At(state_->hour()));
-  detail.set_vigour(plant.vitals.dead != 0
-                        ? 0
-                        : plant.Vigour() * (plant.life ? plant.life->ration.plenty : 1));
+  detail.set_vigour(
+      plant.vitals.dead != 0 ? 0 : plant.Vigour() * (plant.life ? plant.life->ration.plenty : 1));
   detail.set_stage(StageOf(plant, state_->hour()));
   if (plant.vitals.dead != 0) detail.set_cause_of_death(CauseOfDeath(plant));
   if (plant.life) DescribeCarbon(CarbonNow(plant, state_->hour()).books, *detail.mutable_carbon());

@@ -110,7 +110,8 @@ absl::Status WorldState::FitIn(size_t first_plant) {
     return AddSoil({});
   if (soil != nullptr && soil->settings().beds()) {
     auto land = std::make_shared<Land>(*soil);
-    RETURN_IF_ERROR(land->MakeBeds(FindGardens(*this, first_plant), BasesOf(plants), Random(seed).For(0), limits));
+    RETURN_IF_ERROR(land->MakeBeds(FindGardens(*this, first_plant), BasesOf(plants),
+                                   Random(seed).For(0), limits));
     soil = std::move(land);
   }
   PartBudget budget = Budget();

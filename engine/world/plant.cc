@@ -120,7 +120,8 @@ bool Plant::IsDormant(int64_t hour) const {
 
 float Plant::Vigour() const {
   const float fed = Min(thirst.turgor, life ? life->nitrogen.Expansion() : 1);
-  return Clamp(Min(vitals.soil_vigour, fed) * (1 - (1 - kVigourInDarkness) * vitals.shade), 0.01F, 1);
+  return Clamp(Min(vitals.soil_vigour, fed) * (1 - (1 - kVigourInDarkness) * vitals.shade), 0.01F,
+               1);
 }
 
 void Plant::Unsettle() {

@@ -106,7 +106,7 @@ class Plant {
   Vitals vitals;
   PlantGraph grown;
   std::optional<rhizomorph::RootSystem> roots;
-  physiology::Thirst thirst;  // Untouched without roots.
+  physiology::Thirst thirst;                    // Untouched without roots.
   std::optional<physiology::Life> life;         // None under the schedule.
   std::shared_ptr<const PlantPhysics> physics;  // Null until something needs it.
   std::shared_ptr<const PlantGraph> posed;      // Null unless physics has bent it.

@@ -56,7 +56,8 @@ void SupplyWater(Plant& plant, int64_t hour, physiology::ShootWater water, float
 float OpenVessels(Plant& plant, int64_t hour) {
   if (!PhysicsOf(plant).hydration.IsDamaged()) return 1;
   // The graph of a plant that holds its roots is settled.
-  if (plant.grown.nodes.size() == BodyOf(plant, plant.grown, hour).segments) plant.SettleShoots(hour);
+  if (plant.grown.nodes.size() == BodyOf(plant, plant.grown, hour).segments)
+    plant.SettleShoots(hour);
   return plant.physics->hydration.OpenShare(Dissect(plant, hour));
 }
 

@@ -259,7 +259,8 @@ WorldBlobs World::Save() const {
   *weather.mutable_weather() = state.weather.settings();
   weather.set_start_hour(state.weather.start_hour());
   blobs["weather"] = Serialise(weather);
-  blobs["world"] = Serialise(world, state.living || state.calendar || state.plot || state.soil != nullptr ? 2 : 1);
+  blobs["world"] = Serialise(
+      world, state.living || state.calendar || state.plot || state.soil != nullptr ? 2 : 1);
   return blobs;
 }
 

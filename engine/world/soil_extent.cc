@@ -19,7 +19,9 @@ constexpr double kFertileDepth = 0.5;
 bool IsHerb(const Plant& plant) { return !IsWoody(plant.species()->proto()); }
 
 Box OnLattice(const Box& box) {
-  const auto down = [](float at) { return static_cast<float>(kLattice * floor(at / kLattice + 1e-4)); };
+  const auto down = [](float at) {
+    return static_cast<float>(kLattice * floor(at / kLattice + 1e-4));
+  };
   return {{down(box.low.x), down(box.low.y), 0}, {-down(-box.high.x), -down(-box.high.y), 0}};
 }
 

@@ -133,11 +133,12 @@ void Uptake::AskForNitrogen(const Land& land, const RootCrowd& crowd) {
   for (size_t i = 0; i < nitrogen_.size(); ++i) {
     const auto& [spot, share] = zone_.cells[i];
     const Soil& soil = land.blocks()[spot.block];
-    const float rate = Min(foraging * crowd.At(spot) / soil.grid().cell_volume(), kFastestForaging) *
-                       air_[i] * Min(soil.Moisture(spot.cell) / 0.5F, 1);
+    const float rate =
+        Min(foraging * crowd.At(spot) / soil.grid().cell_volume(), kFastestForaging) * air_[i] *
+        Min(soil.Moisture(spot.cell) / 0.5F, 1);
     const float days = rate * weather_.days;
-    offered += nitrogen_[i] = soil.NitrogenKg(spot.cell) * days / (1 + days) *
-                              Min(share * length / crowd.At(spot), 1);
+    offered += nitrogen_[i] =
+        soil.NitrogenKg(spot.cell) * days / (1 + days) * Min(share * length / crowd.At(spot), 1);
   }
   if (offered <= appetite) return;
   for (float& kilograms : nitrogen_) kilograms *= appetite / offered;

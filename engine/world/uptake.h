@@ -11,7 +11,7 @@ struct TickWeather {
   TickWeather(const WorldState& world, int64_t from_hour, int64_t hours);
 
   float days;
-  Sky sky;  // Of the last of them.
+  Sky sky;                 // Of the last of them.
   float reference_et = 0;  // Millimetres a day.
   SoilWeather soil;
 };

@@ -67,7 +67,9 @@ struct Growth {
   float Stunting() const { return 1 - 0.55F * (1 - around->vigour); }
   // A ration stints leaves as they expand, and hardly slows the making of new ones.
   float LeafStunting() const { return around->ration.limited != 0 ? 1 : Stunting(); }
-  float NodeRate() const { return Lerp(around->ration.limited != 0 ? 0.75F : 0, 1, around->vigour); }
+  float NodeRate() const {
+    return Lerp(around->ration.limited != 0 ? 0.75F : 0, 1, around->vigour);
+  }
   Solids solids() const {
     return {around->obstacles, rules.model().ground() ? graph.origin.z : -INFINITY};
   }

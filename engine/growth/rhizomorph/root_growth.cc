@@ -30,7 +30,9 @@ class RootGrowth {
         internode_(step.traits.internode_length()),
         mean_nutrients_(report.nutrients),
         nominal_(step.traits.growth_rate() * step.days / internode_),
-        potential_(step.potential * (step.living ? 1 : Min(1, 1.1F * report.nutrients / (report.nutrients + 0.1F)))) {}
+        potential_(
+            step.potential *
+            (step.living ? 1 : Min(1, 1.1F * report.nutrients / (report.nutrients + 0.1F)))) {}
 
   absl::Status Run(PartBudget& budget) {
     const std::vector<float> signal =
@@ -77,8 +79,9 @@ class RootGrowth {
       const std::optional<Land::Spot> cell = tip.is_tip != 0 ? OpenCellAt(tip.end) : std::nullopt;
       if (!cell) continue;
       const Soil::Sample soil = SoilOf(*cell).SampleAt(cell->cell, step_.origin + tip.end);
-      const float growth = potential_ * nominal_ * Room(tip.end) /
-                           powf(SoilOf(*cell).grid().resistance[cell->cell], step_.traits.resistance_sensitivity());
+      const float growth =
+          potential_ * nominal_ * Room(tip.end) /
+          powf(SoilOf(*cell).grid().resistance[cell->cell], step_.traits.resistance_sensitivity());
       const float signal = growth * (soil.nutrients + kTrace) * Clamp(2 * soil.moisture, 0.05F, 1);
       demands.push_back(
           {static_cast<int32_t>(row), growth,

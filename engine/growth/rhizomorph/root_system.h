@@ -28,9 +28,9 @@ struct RootStep {
   const Land& land;
   Vec3 origin;
   double age_days;
-  float days;                    // Of development.
+  float days;   // Of development.
   bool living;  // Off the schedule, where soil can lack air and the plant has books of nitrogen.
-  float potential = 1;               // root_g, from 0 to 1.
+  float potential = 1;           // root_g, from 0 to 1.
   float most_length = INFINITY;  // That may be added, in metres.
 };
 

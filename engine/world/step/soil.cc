@@ -19,7 +19,8 @@ Ticks StepBlocks(Step& step, int64_t hour) {
     if (hour % hours != 0) continue;
     const TickWeather& weather = ticks[i].emplace(step.world, hour - hours, hours);
     for (size_t plant = shadows.size(); plant < step.plants.size(); ++plant)
-      shadows.push_back({step.plants[plant]->grown.origin, ShadowOf(*step.plants[plant], weather.sky)});
+      shadows.push_back(
+          {step.plants[plant]->grown.origin, ShadowOf(*step.plants[plant], weather.sky)});
     block.Step(hours, weather.soil, shadows);
   }
   return ticks;
