@@ -3,6 +3,7 @@
 // twig turns to bark by moving to another tile.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <vector>
 
@@ -75,6 +76,19 @@ struct Tile {
     return image;
   }
 };
+
+// Fills every tile of a texture from one of them, through `change(color, stage)`.
+template <typename Change>
+Image Spread(const Image& fresh, int from, Change change) {
+  Image image = fresh;
+  const int width = fresh.width / kStages;
+  for (int y = 0; y < fresh.height; ++y) {
+    for (int x = 0; x < fresh.width && width > 0; ++x)
+      image.Set(x, y,
+                change(fresh.Get(from * width + x % width, y), std::min(x / width, kStages - 1)));
+  }
+  return image;
+}
 
 // The normal map of a relief, for a texture of `rows`; rows past the relief are level. `pixel` is
 // the size of a pixel in the relief's units, and `strength(stage)` scales its slopes.

@@ -111,10 +111,10 @@ class Pattern {
   Vec2 pixel_;
 };
 
-// The three shades of a mature leaf: as given, deeper and yellower.
+// The two shades of a mature leaf: yellower and deeper than it is given.
 Vec3 Shade(int stage) {
-  if (stage == 3) return {0.88F, 0.92F, 0.95F};
-  return stage == 4 ? Vec3{1.12F, 1.07F, 0.98F} : Vec3{1, 1, 1};
+  if (stage == 2) return {1.06F, 1.04F, 1};
+  return stage == 3 ? Vec3{0.93F, 0.95F, 0.96F} : Vec3{1, 1, 1};
 }
 
 }  // namespace
@@ -143,7 +143,7 @@ Textures PaintBlade(const v1::BladeShape& shape, const FlatBlade& blade, Tile ti
           picture.Get(RoundedWithin((1 - tile.Across(x)) * picture.width, 0, picture.width - 1),
                       RoundedWithin((1 - tile.Along(y)) * picture.height, 0, picture.height - 1));
     }
-    color = Lerp(color * shade, young, youth);
+    color = Lerp(Paled(color * shade, stage), young, youth);
     // Yellowing comes in patches, and last beside the veins.
     if (age > 0)
       color = Lerp(color, old, Clamp(age * (1 + 0.7F * mottle - pattern.vein.at(x, y)), 0, 1));

@@ -39,7 +39,9 @@ class Cluster : public OrganForm {
     return element_->Stage(maturity, variety);
   }
 
-  Surface Build(Random variant, int stage) const override {
+  Surface Build(Random variant, int stage) const override { return BuildDried(variant, stage, 0); }
+
+  Surface BuildDried(Random variant, int stage, float dryness) const override {
     const std::vector<Bearer> bearers = Bearers(variant, stage);
     Surface surface;
     float total = 0;
@@ -55,8 +57,8 @@ class Cluster : public OrganForm {
     surface.ComputeNormals();
 
     const Random shapes = variant.For(Draw::kElement);
-    const std::array elements = {element_->Build(shapes.For(0), stage),
-                                 element_->Build(shapes.For(1), stage)};
+    const std::array elements = {element_->BuildDried(shapes.For(0), stage, dryness),
+                                 element_->BuildDried(shapes.For(1), stage, dryness)};
     const int count = RoundedWithin(cluster_.count() * kept_, 1, cluster_.count());
     int placed = 0;
     float covered = 0;
@@ -82,6 +84,7 @@ class Cluster : public OrganForm {
     return textures;
   }
 
+  Flesh flesh() const override { return element_->flesh(); }
   float translucency() const override { return element_->translucency(); }
   std::optional<Vec3> underside() const override { return element_->underside(); }
 

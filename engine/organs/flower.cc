@@ -16,8 +16,9 @@ struct Petal {
   float fused = 0;
   float tube = 0;
   float open_angle = 1;
-  float turn = 0;    // About the axis, from +z.
-  float sector = 1;  // Half of its share of the circle.
+  float turn = 0;     // About the axis, from +z.
+  float sector = 1;   // Half of its share of the circle.
+  float crumple = 0;  // The depth of its creases, over its length.
   bool green = false;
 };
 
@@ -54,11 +55,23 @@ void AddPetal(const Petal& petal, float start, float openness, int rows, int col
     // Free petals overlap like shingles, and their edges lift a little.
     const float lift =
         petal.fused > 0 ? 0 : (0.03F * side + 0.08F * side * side) * half_angle * profile.y;
-    const Vec3 point =
-        UnitX() * (profile.x + lift) + Radial(petal.turn + side * half_angle) * profile.y;
+    const float crease =
+        petal.crumple * along * sinf(9 * along + 7 * (petal.turn + side * half_angle));
+    const Vec3 point = UnitX() * (profile.x + lift) +
+                       Radial(petal.turn + side * half_angle) * (profile.y + crease);
     return GridPoint{UnitX() * start + point * petal.length,
                      petal.green ? BandUv(Band::kGreen) : BodyUv(across, along)};
   });
+}
+
+// A limp petal falls in along the axis, which hangs. Then it narrows and crumples.
+void Collapse(Petal& petal, float dryness, Random random) {
+  const float own = petal.fused > 0 ? 1 : random.For(2).Uniform(0.6F, 1.4F);
+  petal.open_angle =
+      Lerp(petal.open_angle, Min(petal.open_angle, 0.3F * own), SmoothStep(0, 0.65F, dryness));
+  petal.length *= 1 - 0.3F * dryness * dryness * own;
+  petal.half_width *= 1 - 0.45F * dryness;
+  petal.crumple = 0.07F * dryness;
 }
 
 class Flower : public OrganForm {
@@ -66,7 +79,9 @@ class Flower : public OrganForm {
   Flower(v1::FlowerShape shape, float triangles)
       : shape_(std::move(shape)), triangles_(triangles) {}
 
-  Surface Build(Random variant, int stage) const override {
+  Surface Build(Random variant, int stage) const override { return BuildDried(variant, stage, 0); }
+
+  Surface BuildDried(Random variant, int stage, float dryness) const override {
     const float openness = SmoothStep(0.15F, 1, Progress(stage));
     const float start = shape_.stalk();
     const float length = (1 - start) * Lerp(0.7F, 1, openness);
@@ -78,10 +93,12 @@ class Flower : public OrganForm {
     for (int i = 0; i < count; ++i) {
       Petal petal = NthPetal(i, count, variant.For(i));
       petal.length *= length;
+      Collapse(petal, dryness, variant.For(i));
       AddPetal(petal, start, openness, rows, columns, surface);
     }
-    if (triangles_ >= 50) AddSepals(openness, surface);
-    if (triangles_ >= 30 && openness > 0.3F && !shape_.pea()) AddCenter(length, variant, surface);
+    if (triangles_ >= 50) AddSepals(openness * (1 - 0.6F * dryness), surface);
+    if (triangles_ >= 30 && openness > 0.3F && !shape_.pea())
+      AddCenter(length * (1 - 0.3F * dryness), variant, surface);
     if (start > 0) {
       const Vec3 path[] = {{}, UnitX() * (start + 0.02F)};
       AddStalk(surface, path, 0.02F, 0.035F * length, triangles_ >= 50 ? 4 : 2,
@@ -113,6 +130,7 @@ class Flower : public OrganForm {
                 })};
   }
 
+  Flesh flesh() const override { return Flesh::kPetal; }
   float translucency() const override { return 0.5F; }
 
  private:

@@ -15,7 +15,7 @@ enum class Draw { kWidth, kBend, kSwerve, kLump, kSepal, kThread };
 // The skin of one variant.
 class Body {
  public:
-  Body(const v1::FruitShape& shape, Random variant)
+  Body(const v1::FruitShape& shape, Random variant, float dryness)
       : shape_(shape),
         outline_{static_cast<float>(shape.widest_at()), static_cast<float>(shape.base_point()),
                  static_cast<float>(shape.tip_point())},
@@ -23,7 +23,8 @@ class Body {
         radius_(shape.width() * length_ / 2 * variant.For(Draw::kWidth).Uniform(0.95F, 1.05F)),
         bend_(Radians(shape.bend_deg()) * variant.For(Draw::kBend).Uniform(0.4F, 1.4F)),
         swerve_(bend_ * variant.For(Draw::kSwerve).Uniform(-0.15F, 0.15F)),
-        lump_(variant.For(Draw::kLump).Uniform(0, 2 * kPi)) {}
+        lump_(variant.For(Draw::kLump).Uniform(0, 2 * kPi)),
+        dryness_(dryness) {}
 
   float length() const { return length_; }
 
@@ -40,14 +41,25 @@ class Body {
       const float groove = 1 - fabsf(sinf(turn * shape_.ribs() / 2));
       radius *= 1 - shape_.rib_depth() * groove * groove * Lerp(1.3F, 0.6F, along);
     }
+    if (dryness_ > 0) radius *= Shrinkage(along, turn);
     const float bead = shape_.beads() > 0 ? cosf(2 * kPi * shape_.beads() * along) : 0;
     return Bent(
-        {x * length_,
+        {x * length_ * (1 - 0.2F * Juice()),
          sinf(turn) * radius * (1 - static_cast<float>(shape_.flatness())) * (1 - 0.2F * bead),
          cosf(turn) * radius * (1 - 0.07F * bead)});
   }
 
  private:
+  // How much it has lost. Grains and pods, which are slender, have little to lose.
+  float Juice() const { return dryness_ * Clamp(shape_.width(), 0.3F, 0.9F); }
+
+  // The flesh shrinks, and the skin falls into folds and dents.
+  float Shrinkage(float along, float turn) const {
+    const float folds = sinf(5 * turn + lump_ + 2 * sinf(5 * along + lump_)) +
+                        0.8F * sinf(3 * turn - 9 * along + 2 * lump_);
+    return 1 - Juice() * (0.27F + 0.085F * dryness_ * folds);
+  }
+
   Vec3 Bent(Vec3 point) const {
     const float share = point.x / length_;
     const float half_turn = bend_ * share / 2;
@@ -59,7 +71,7 @@ class Body {
 
   const v1::FruitShape& shape_;
   Outline outline_;
-  float length_, radius_, bend_, swerve_, lump_;
+  float length_, radius_, bend_, swerve_, lump_, dryness_;
 };
 
 // A sepal follows the skin from the stalk, and peels away from it towards its own tip.
@@ -115,8 +127,12 @@ class Fruit : public OrganForm {
  public:
   Fruit(v1::FruitShape shape, float triangles) : shape_(std::move(shape)), triangles_(triangles) {}
 
-  Surface Build(Random variant, int /*stage*/) const override {
-    const Body body(shape_, variant);
+  Flesh flesh() const override { return Flesh::kPulp; }
+
+  Surface Build(Random variant, int stage) const override { return BuildDried(variant, stage, 0); }
+
+  Surface BuildDried(Random variant, int /*stage*/, float dryness) const override {
+    const Body body(shape_, variant, dryness);
     const auto [rows, sides] = Layout();
     Surface surface;
     AddGrid(surface, rows, sides, [&](float step, float across) {

@@ -49,12 +49,17 @@ int OrganForm::Stage(float maturity, uint32_t /*variety*/) const {
 
 int LeafStage(float maturity, uint32_t variety) {
   if (maturity < 0.8F) return maturity < 0.4F ? 0 : 1;
-  if (maturity < 1.4F) return 2 + static_cast<int>(variety % 3);
-  return 5 + RoundedWithin((maturity - 1.5F) / 0.2F, 0, 2);
+  if (maturity < 1.08F) return 2 + static_cast<int>(variety % 2);
+  return maturity < 1.22F ? 4 : maturity < 1.5F ? 5 : maturity < 1.8F ? 6 : 7;
 }
 
 float LeafYouth(int stage) { return Max(1 - stage * 0.5F, 0); }
-float LeafAge(int stage) { return Max((stage - 4) / 3.F, 0); }
+float LeafAge(int stage) { return stage == 5 ? 0.15F : Max((stage - 4) / 3.F, 0); }
+
+Vec3 Paled(Vec3 color, int stage) {
+  constexpr Vec3 kChlorotic = {0.7F, 0.76F, 0.3F};
+  return Lerp(color, kChlorotic, stage < 4 ? 0 : stage == 4 ? 0.25F : 0.45F);
+}
 
 absl::StatusOr<std::unique_ptr<OrganForm>> MakeOrganForm(const v1::OrganPrototype& prototype,
                                                          float detail) {

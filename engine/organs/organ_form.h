@@ -20,6 +20,9 @@ class FruitShape;
 class OrganPrototype;
 }  // namespace v1
 
+// What a form is made of, which decides how it wilts.
+enum class Flesh { kBlade, kPetal, kPulp };
+
 // One kind of organ at one level of detail. Methods may run on many threads at once.
 class OrganForm {
  public:
@@ -34,8 +37,13 @@ class OrganForm {
   virtual Surface BuildVariant(uint32_t variant, int stage) const {
     return Build(Random(variant), stage);
   }
+  // A flower or fruit that has lost water: `dryness` is 0 when it is full, and 1 when it is dead.
+  virtual Surface BuildDried(Random variant, int stage, float /*dryness*/) const {
+    return Build(variant, stage);
+  }
   virtual Textures Paint(Tile tile) const = 0;
 
+  virtual Flesh flesh() const { return Flesh::kBlade; }
   // The share of light that the body lets through.
   virtual float translucency() const { return 0; }
   // sRGB, if the underside has a colour of its own.
@@ -45,10 +53,13 @@ class OrganForm {
 // A stage of a flower or fruit as a maturity from 0 to 1.
 inline float Progress(int stage) { return static_cast<float>(stage) / (kStages - 1); }
 
-// Leaves have two stages of youth, three shades of maturity and three stages of age.
+// Leaves have two stages of youth, two shades of maturity, and four stages in which they go pale
+// and then take the colour of age.
 int LeafStage(float maturity, uint32_t variety);
 float LeafYouth(int stage);
 float LeafAge(int stage);
+// A mature leaf's colour, in sRGB, with as much of its chlorophyll as the stage has left.
+Vec3 Paled(Vec3 color, int stage);
 
 // `prototype` has passed Complete. `detail` multiplies its number of triangles.
 absl::StatusOr<std::unique_ptr<OrganForm>> MakeOrganForm(const v1::OrganPrototype& prototype,

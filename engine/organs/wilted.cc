@@ -3,13 +3,16 @@
 #include <algorithm>
 #include <array>
 
+#include "engine/organs/faded.h"
+
 namespace sapwood {
 namespace {
 
 constexpr uint32_t kMostVariants = 4;
-constexpr int kArches = 3;
+constexpr int kArches = kFadedLevels;
 constexpr float kArchStep = Radians(40);
 constexpr float kLeastWilt = 0.04F;
+constexpr float kLeastShrivel = 0.25F;
 // The stage that is as yellow as a leaf in autumn.
 constexpr int kYellowed = 5;
 
@@ -50,23 +53,10 @@ Vec3 Fade(Vec3 color, float mean_brightness, int stage) {
   return Lerp(color, kTints[stage] * contrast, kShares[stage]);
 }
 
-// Fills every tile from one of them.
-template <typename Change>
-Image Spread(const Image& fresh, int from, Change change) {
-  Image image = fresh;
-  const int width = fresh.width / kStages;
-  for (int y = 0; y < fresh.height; ++y) {
-    for (int x = 0; x < fresh.width && width > 0; ++x)
-      image.Set(x, y,
-                change(fresh.Get(from * width + x % width, y), std::min(x / width, kStages - 1)));
-  }
-  return image;
-}
-
 class Wilted : public OrganForm {
  public:
   Wilted(std::shared_ptr<const OrganForm> fresh, uint32_t variants)
-      : fresh_(std::move(fresh)), variants_(std::min(variants, kMostVariants)) {}
+      : fresh_(std::move(fresh)), variants_(variants) {}
 
   Surface Build(Random variant, int stage) const override { return Bend(variant, stage, 0); }
   Surface BuildVariant(uint32_t variant, int stage) const override {
@@ -109,7 +99,10 @@ class Wilted : public OrganForm {
 }  // namespace
 
 std::unique_ptr<OrganForm> MakeWilted(std::shared_ptr<const OrganForm> fresh, uint32_t variants) {
-  return std::make_unique<Wilted>(std::move(fresh), variants);
+  const uint32_t kept = std::min(variants, kMostVariants);
+  if (fresh->flesh() == Flesh::kPetal) return MakeLimpFlower(std::move(fresh), kept);
+  if (fresh->flesh() == Flesh::kPulp) return MakeShrivelledFruit(std::move(fresh), kept);
+  return std::make_unique<Wilted>(std::move(fresh), kept);
 }
 
 uint32_t WiltedVariants(uint32_t fresh_variants) {
@@ -118,11 +111,22 @@ uint32_t WiltedVariants(uint32_t fresh_variants) {
 
 OrganLook LookOf(const OrganForm& fresh, uint32_t variants, const Organs& organs, size_t row) {
   const uint32_t variant = organs.variant[row] % variants;
-  if (organs.wilt[row] < kLeastWilt)
-    return {false, variant, fresh.Stage(organs.maturity[row], organs.variant[row] / variants)};
+  const float wilt = organs.wilt[row];
+  const float maturity = organs.maturity[row];
+  const int stage = fresh.Stage(maturity, organs.variant[row] / variants);
+  const Flesh flesh = fresh.flesh();
+  // Fruit that is a mesh of the user's would curl as a blade does.
+  const bool is_rigid = flesh == Flesh::kBlade && organs.kind[row] == PartKind::kFruit;
+  if (is_rigid || wilt < (flesh == Flesh::kPulp ? kLeastShrivel : kLeastWilt))
+    return {false, variant, stage};
   const uint32_t kept = std::min(variants, kMostVariants);
-  return {true, ArchLevel(organs.arch[row]) * kept + variant % kept,
-          std::max(WiltStage(organs.wilt[row]), organs.maturity[row] > 1.6F ? kYellowed : 0)};
+  const auto at = [&](float level) {
+    return RoundedWithin(level, 0, kFadedLevels - 1) * kept + variant % kept;
+  };
+  if (flesh == Flesh::kPulp) return {true, at(wilt * kFadedLevels - 1), stage};
+  if (flesh == Flesh::kPetal) return {true, at(maturity * (kFadedLevels - 1)), WiltStage(wilt)};
+  return {true, at(ArchLevel(organs.arch[row])),
+          std::max(WiltStage(wilt), maturity > 1.6F ? kYellowed : 0)};
 }
 
 Box WiltedBounds(const Box& fresh, float wilt, float arch) {

@@ -1,4 +1,4 @@
-// How any leaf or flower looks as it goes limp, dries and dies.
+// How any organ looks as it goes limp, dries and dies.
 #pragma once
 
 #include <memory>
@@ -8,8 +8,8 @@
 
 namespace sapwood {
 
-// The stages of a wilted form run from barely limp to dead. Its variants are the first few of the
-// fresh form, each with its midrib at several arches.
+// The stages of a wilted blade run from barely limp to dead. Its variants are the first few of the
+// fresh form, each with its midrib at several arches. Flowers and fruit are as faded.h has them.
 std::unique_ptr<OrganForm> MakeWilted(std::shared_ptr<const OrganForm> fresh, uint32_t variants);
 uint32_t WiltedVariants(uint32_t fresh_variants);
 

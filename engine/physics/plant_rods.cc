@@ -8,6 +8,19 @@ namespace {
 
 // Ears and bunches are mostly air.
 constexpr float kClusterFill = 0.3F;
+// The radius of a midrib's inner half, over the fourth root of its blade's area times its squared
+// length; and the outer half's share of that. With these, the default blade of a herb just carries
+// itself.
+constexpr double kMidribRadius = 0.0188;
+constexpr double kMidribTaper = 0.595;
+// So that no joint is too soft to solve for.
+constexpr float kLeastLimpStiffness = 0.001F;
+
+double MidribRadius(const Anatomy& anatomy, size_t part, bool outer) {
+  const Anatomy::Part& leaf = anatomy.parts[part];
+  const double area = leaf.volume / anatomy.species.wilting().blade_thickness_m();
+  return kMidribRadius * std::sqrt(leaf.length * std::sqrt(area)) * (outer ? kMidribTaper : 1);
+}
 
 // What a joint bears: a rod and all that is beyond it.
 struct Burden {
@@ -146,7 +159,7 @@ std::vector<Rod> BuildRods(const Anatomy& anatomy, const Wetness& wetness,
     Rod& rod = frame.rods[i];
     const bool segment = i < anatomy.segments;
     const size_t part = segment ? i : (i + anatomy.segments) / 2;
-    const Tissue& tissue = anatomy.TissueOf(part);
+    Tissue tissue = anatomy.TissueOf(part);
     rod.preload = frame.orientations[i].conjugate() * -own[i].moment;
     double leverage = segment ? fruit[i].leverage : 0;
     if (const FruitLoad* load = segment ? FindById(held, anatomy.parts[i].id) : nullptr) {
@@ -156,11 +169,16 @@ std::vector<Rod> BuildRods(const Anatomy& anatomy, const Wetness& wetness,
     // By Hardy's inequality, a tree whose EI is everywhere twice its leverage times its reach
     // cannot buckle under its own weight.
     const double needed = 2 * (own[i].leverage + leverage) * reaches[i];
-    const double square = std::pow(anatomy.parts[part].radius, 2);
-    const double given = segment ? tissue.modulus * kPi / 4 * square * square : 0;
-    half_give[i] = rod.length / 2 / std::max(given, tissue.load_margin * needed);
     const bool continues =
         segment ? anatomy.graph.nodes.continues[i] != 0 : i == TipRod(anatomy, part);
+    const double radius =
+        segment ? anatomy.parts[part].radius : MidribRadius(anatomy, part, /*outer=*/continues);
+    const double square = radius * radius;
+    const double given = tissue.modulus * kPi / 4 * square * square;
+    half_give[i] = rod.length / 2 / std::max(given, tissue.load_margin * needed);
+    // A midrib that is too soft for its blade stands by turgor alone, and keeps less when limp.
+    if (!segment && given < needed)
+      tissue.limp_stiffness = Max(tissue.limp_stiffness * given / needed, kLeastLimpStiffness);
     const double share = tissue.Stiffness(wetness.fullness[part]);
     rod.stiffness = share / (half_give[i] + (continues ? half_give[rod.parent] : 0));
     rod.preload *= share;
