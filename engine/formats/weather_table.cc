@@ -6,7 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "engine/formats/dates.h"
+#include "engine/formats/weather_air.h"
 #include "engine/formats/weather_columns.h"
+#include "engine/formats/weather_elevation.h"
 #include "engine/formats/weather_latitude.h"
 #include "proto/schema/status_macros.h"
 #include "proto/schema/text.h"
@@ -59,6 +61,7 @@ class TableReader {
       if (!radiation.empty()) day.set_radiation_mj_per_m2(*radiation[i]);
     }
     RETURN_IF_ERROR(SetExtremes(weather));
+    SetAir(weather);
     return weather;
   }
 
@@ -229,6 +232,47 @@ class TableReader {
     return absl::OkStatus();
   }
 
+  RowTemperatures TemperaturesOf(const TextRow& row) const {
+    const auto read = [&](WeatherQuantity quantity) {
+      return columns_[quantity] ? Value(row, quantity).value_or(std::nullopt) : std::nullopt;
+    };
+    return {read(kMeanTemperature), read(kLeastTemperature), read(kGreatestTemperature)};
+  }
+
+  // Gives each day the mean of what `read` finds in its rows. One without any is left unset.
+  template <typename Read>
+  void SetMeans(const char* name, Read read, void (v1::WeatherDay::*set)(double),
+                v1::Weather& weather) {
+    size_t lacking = DayCount();
+    for (auto day = by_day_.lower_bound(first_); day != by_day_.end(); ++day) {
+      double sum = 0;
+      int count = 0;
+      for (const TextRow* row : day->second) {
+        const std::optional<double> value = read(*row);
+        sum += value.value_or(0);
+        count += value ? 1 : 0;
+      }
+      if (count == 0) continue;
+      (weather.mutable_days(day->first - first_)->*set)(sum / count);
+      --lacking;
+    }
+    if (lacking == 0) return;
+    warnings_.push_back(absl::StrCat(name, " is missing or impossible on ", lacking,
+                                     " days, which take the default. If it is in another unit, "
+                                     "name that in brackets in the header"));
+  }
+
+  void SetAir(v1::Weather& weather) {
+    const AirColumns air(table_, warnings_);
+    const auto vapour = [&](const TextRow& row) {
+      return air.VapourPressure(row, TemperaturesOf(row));
+    };
+    const auto wind = [&](const TextRow& row) { return air.Wind(row); };
+    if (air.has_humidity())
+      SetMeans("humidity", vapour, &v1::WeatherDay::set_vapour_pressure_kpa, weather);
+    if (air.has_wind()) SetMeans("wind", wind, &v1::WeatherDay::set_wind_m_per_s, weather);
+  }
+
   absl::Status FillGaps(const char* name, Series& series, bool with_zero) const {
     size_t filled = 0;
     std::string first_gap;
@@ -277,6 +321,7 @@ absl::StatusOr<v1::Weather> ReadContent(const v1::WeatherFile& file,
     warnings.emplace_back("the weather table has no rain; the constant rain applies");
   ASSIGN_OR_RETURN(v1::Weather weather, TableReader(table, columns, warnings).Read(file));
   if (const auto latitude = FindLatitude(table, warnings)) weather.set_latitude_deg(*latitude);
+  if (const auto elevation = FindElevation(table, warnings)) weather.set_elevation_m(*elevation);
   return weather;
 }
 

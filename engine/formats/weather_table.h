@@ -9,9 +9,9 @@
 
 namespace sapwood {
 
-// Sets `days`, `first_date` and, if the file gives it, `latitude_deg`. There is an entry for each
-// day from the first to the last. A quantity with no column is left unset, as are the least and
-// greatest temperature of a day that does not tell them.
+// Sets `days`, `first_date` and, if the file gives them, `latitude_deg` and `elevation_m`. There is
+// an entry for each day from the first to the last. A quantity with no column is left unset, as are
+// the humidity, the wind and the extremes of temperature of a day that does not tell them.
 absl::StatusOr<v1::Weather> ReadWeatherTable(const v1::WeatherFile& file,
                                              std::vector<std::string>& warnings);
 
