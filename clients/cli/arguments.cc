@@ -101,19 +101,23 @@ void AddAfterOptions(CLI::App& app, AfterArguments& after) {
 
 void AddGroundOptions(CLI::App& app, GroundArguments& ground) {
   Group group(app, "Soil and weather");
-  group.Add("--soil", ground.soil, "TYPE",
-            "clay, clay_loam, sandy_clay_loam, sandy_loam, silt_loam or silt");
+  group.Add("--soil", ground.soil, "NAME|FILE",
+            "A texture, such as sand, loam or clay; or a profile (.csv)");
+  group.Add("--management", ground.management, "FILE",
+            "A table of date or day, water_mm and nitrogen_kg_ha");
+  group.Add("--ample", ground.ample, "water|nitrogen", "That resource is never short")
+      ->delimiter(',')
+      ->transform(OneOf({"water", "nitrogen"}));
   group.Add("--roots", ground.roots, "TYPE", "tap, heart, lateral or fibrous");
   group.Add("--rain", ground.rain, "MM_PER_DAY", "Constant rain");
   group.Add("--temperature", ground.temperature, "C", "A constant temperature");
   group.Add("--radiation", ground.radiation, "MJ", "Constant sunlight, in MJ/m2 a day");
   group.Add("--latitude", ground.latitude, "DEG", "North is positive; by default, the table's");
-  CLI::Option* table = group.Add("--weather", ground.weather, "FILE",
-                                 "A table: NASA POWER, CIMIS or date,tmin,tmax,rain");
+  group.Add("--weather", ground.weather, "FILE",
+            "A table: NASA POWER, CIMIS or date,tmin,tmax,rain");
   group.Add("--start-date", ground.start_date, "YYYY-MM-DD",
             "The date of day 0; by default, the table's first");
-  group.Add("--date-order", ground.date_order, "dmy|mdy", "For dates that could be either")
-      ->needs(table);
+  group.Add("--date-order", ground.date_order, "dmy|mdy", "For dates that could be either");
   group.Flag("--repeat-weather", ground.repeat_weather, "Start the table again at its end");
 }
 
@@ -230,10 +234,13 @@ void AddEditOptions(CLI::App& app, Arguments& arguments) {
   group.Add("--prune", edit.prune_parts, "ID", "Cut off a segment or an organ")->delimiter(',');
   group.Add("--prune-shoot", edit.prune_shoots, "ID", "Cut off a shoot")->delimiter(',');
   group.Add("--prune-above", edit.prune_above, "M", "Cut off all above a height");
+  group.Add("--prune-roots-below", edit.prune_roots_below, "M", "Cut off the roots below a depth");
   group.Flag("--remove-leaves", edit.remove_leaves, "Remove every leaf");
   group.Add("--remove-leaves-below", edit.remove_leaves_below, "M", "Remove the lower leaves");
   group.Flag("--harvest", edit.harvest, "Pick all fruit");
   group.Add("--irrigate", edit.irrigate, "MM", "Water all the soil");
+  group.Add("--irrigate-litres", edit.irrigate_litres, "L", "The same, by volume");
+  group.Add("--fertilise-kg-ha", edit.fertilise_kg_ha, "N", "Spread nitrogen over all the soil");
   group.Add("--fertilise", edit.fertilise, "LEVEL", "Add nutrients to all the soil");
   group.Add("--remove-obstacle", edit.remove_obstacles, "ID", "Remove an obstacle");
   group.Flag("--water", edit.water, "Give water back")

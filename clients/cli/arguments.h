@@ -46,7 +46,9 @@ struct AfterArguments {
 };
 
 struct GroundArguments {
-  std::string soil;
+  std::string soil;  // A texture, or the file of a profile.
+  std::string management;
+  std::vector<std::string> ample;
   std::string roots;
   std::optional<double> rain;
   std::optional<double> temperature;
@@ -135,11 +137,14 @@ struct EditArguments {
   std::vector<uint32_t> prune_parts;
   std::vector<uint32_t> prune_shoots;
   std::optional<double> prune_above;
+  std::optional<double> prune_roots_below;
   std::optional<double> remove_leaves_below;
   bool remove_leaves = false;
   bool harvest = false;
   std::optional<double> irrigate;
+  std::optional<double> irrigate_litres;
   std::optional<double> fertilise;
+  std::optional<double> fertilise_kg_ha;
   std::vector<uint32_t> remove_obstacles;
   bool water = false;
   bool withhold = false;

@@ -1,6 +1,9 @@
 #include "clients/cli/edit_builder.h"
 
+#include <cmath>
+
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
 #include "clients/cli/files.h"
 #include "clients/cli/ground_builder.h"
 #include "clients/cli/physics_builder.h"
@@ -51,6 +54,19 @@ absl::Status AddPlants(const SceneArguments& arguments, v1::EditRequest& request
   return absl::OkStatus();
 }
 
+void AddApplications(const EditArguments& edit, v1::EditRequest& request) {
+  if (edit.irrigate || edit.irrigate_litres) {
+    v1::Irrigate& water = *request.add_edits()->mutable_irrigate();
+    water.set_millimetres(edit.irrigate.value_or(0));
+    water.set_litres(edit.irrigate_litres.value_or(0));
+  }
+  if (edit.fertilise || edit.fertilise_kg_ha) {
+    v1::Fertilise& feed = *request.add_edits()->mutable_fertilise();
+    feed.set_amount(edit.fertilise.value_or(0));
+    feed.set_nitrogen_kg_ha(edit.fertilise_kg_ha.value_or(0));
+  }
+}
+
 // What the scene's options mean without --add.
 absl::Status ChangeScene(const Arguments& arguments, v1::EditRequest& request, Console& console) {
   if (HasPlantingOptions(arguments.scene)) {
@@ -63,10 +79,7 @@ absl::Status ChangeScene(const Arguments& arguments, v1::EditRequest& request, C
   v1::Scene scene;
   RETURN_IF_ERROR(ApplyGroundOptions(arguments.scene.ground, scene, console));
   AddGround(arguments.scene.ground, scene, request);
-  if (arguments.edit.irrigate)
-    request.add_edits()->mutable_irrigate()->set_millimetres(*arguments.edit.irrigate);
-  if (arguments.edit.fertilise)
-    request.add_edits()->mutable_fertilise()->set_amount(*arguments.edit.fertilise);
+  AddApplications(arguments.edit, request);
   if (arguments.scene.avoid) request.add_edits()->mutable_set_avoidance()->mutable_avoidance();
   ASSIGN_OR_RETURN(const auto overrides, BuildOverrides(arguments.scene, console));
   if (overrides.empty()) return absl::OkStatus();
@@ -101,6 +114,12 @@ void AddRemovals(const EditArguments& edit, v1::EditRequest& request) {
     cut->mutable_point()->set_z(*edit.prune_above);
     cut->mutable_normal()->set_z(1);
   }
+  if (edit.prune_roots_below) {
+    v1::PruneByPlane* cut = choose_plants(request.add_edits()->mutable_prune_by_plane());
+    cut->mutable_point()->set_z(-std::abs(*edit.prune_roots_below));
+    cut->mutable_normal()->set_z(-1);
+    cut->set_roots(true);
+  }
   if (edit.remove_leaves || edit.remove_leaves_below) {
     v1::RemoveLeaves* removal = choose_plants(request.add_edits()->mutable_remove_leaves());
     if (edit.remove_leaves_below) removal->set_below_m(*edit.remove_leaves_below);
@@ -114,10 +133,13 @@ void AddRemovals(const EditArguments& edit, v1::EditRequest& request) {
   }
 }
 
-absl::Status CheckCalendarIsKept(const GroundArguments& ground) {
-  if (ground.latitude) {
+absl::Status CheckCanChange(const GroundArguments& ground) {
+  for (const auto& [flag, given] : {std::pair("--latitude", ground.latitude.has_value()),
+                                    {"--management", !ground.management.empty()},
+                                    {"--ample", !ground.ample.empty()}}) {
+    if (!given) continue;
     return absl::InvalidArgumentError(
-        "--latitude is set when a session is created, and no edit changes it");
+        absl::StrCat(flag, " is set when a session is created, and no edit changes it"));
   }
   if (ground.start_date.empty() || !ground.weather.empty()) return absl::OkStatus();
   return absl::InvalidArgumentError(
@@ -137,7 +159,7 @@ absl::Status AddJsonEdits(const std::string& word, v1::EditRequest& request) {
 absl::StatusOr<v1::EditRequest> BuildEdits(
     const Arguments& arguments, const std::function<absl::StatusOr<uint32_t>()>& only_plant,
     Console& console) {
-  RETURN_IF_ERROR(CheckCalendarIsKept(arguments.scene.ground));
+  RETURN_IF_ERROR(CheckCanChange(arguments.scene.ground));
   v1::EditRequest request;
   if (!arguments.edit.json.empty()) RETURN_IF_ERROR(AddJsonEdits(arguments.edit.json, request));
   const auto chosen_plant = [&]() -> absl::StatusOr<uint32_t> {

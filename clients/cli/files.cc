@@ -67,6 +67,10 @@ absl::StatusOr<std::string> ReadFile(const std::string& path, size_t most_bytes)
   return bytes;
 }
 
+bool NamesFile(const std::string& word) {
+  return word == "-" || word.find_first_of("./") != std::string::npos;
+}
+
 std::string ExtensionOf(const std::string& path) {
   return absl::AsciiStrToLower(fs::path(path).extension().string());
 }

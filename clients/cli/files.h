@@ -15,6 +15,9 @@ namespace sapwood::cli {
 absl::StatusOr<std::string> ReadFile(const std::string& path,
                                      size_t most_bytes = size_t{256} << 20);
 
+// Whether a word is a path, and not a name: no species or soil has a dot or a slash in its name.
+bool NamesFile(const std::string& word);
+
 // In lower case, with its dot.
 std::string ExtensionOf(const std::string& path);
 

@@ -20,11 +20,6 @@
 namespace sapwood::cli {
 namespace {
 
-// No species has a dot or a slash in its name.
-bool NamesFile(const std::string& word) {
-  return word == "-" || word.find_first_of("./") != std::string::npos;
-}
-
 absl::StatusOr<std::pair<std::string, std::string>> SplitAtEquals(const std::string& flag,
                                                                   const std::string& text,
                                                                   const char* form) {

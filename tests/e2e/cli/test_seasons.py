@@ -53,7 +53,7 @@ def test_a_field_trial_gives_a_series_and_its_plots() -> None:
     totals = {"lai": "leaf_area_m2", "shoot_kg_m2": "shoot_kg", "root_kg_m2": "root_kg"}
     for column, total in totals.items():
         assert 0 < float(last[column]) == pytest.approx(grown[total] / grown["ground_m2"], 1e-4)
-    assert float(last["root_depth_m"]) > 0 and last["nitrogen_stress"] == ""
+    assert float(last["root_depth_m"]) > 0 and 0 <= float(last["nitrogen_stress"]) <= 1
 
     plot = ElementTree.parse("s.svg")
     lines = [line.attrib["points"].split() for line in plot.iter(f"{SVG}polyline")]

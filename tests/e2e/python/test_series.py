@@ -8,7 +8,9 @@ import pytest
 
 import sapwood
 from command import report
+from harness import ROOT
 
+PROFILE = ROOT / "docs/examples/soil-profile.csv"
 WEATHER = "date,tmin,tmax,rain\n" + "".join(f"2024-06-{day:02},14,26,4\n" for day in range(1, 31))
 
 
@@ -20,12 +22,15 @@ WEATHER = "date,tmin,tmax,rain\n" + "".join(f"2024-06-{day:02},14,26,4\n" for da
         {"from_seed": True, "radiation": 9, "temperature": 24, "rain": 3, "days": 10},
         {"flowering_day": 15, "maturity_day": 40, "days": 18},
         {"schedule": True, "days": 8},
+        {"soil": "Silty clay", "ample": "water", "days": 3},
+        {"soil": PROFILE, "weather": "w.csv", "management": "m", "date_order": "dmy", "days": 3},
     ],
     ids=" ".join,
 )
 def test_keywords_mean_what_the_options_of_the_command_do(client, tmp_path, monkeypatch, options):
     monkeypatch.chdir(tmp_path)
     Path("w.csv").write_text(WEATHER)
+    Path("m").write_text("date,water_mm\n02/06/2024,20\n")
     words = [
         "--" + name.replace("_", "-") + ("" if value is True else f"={value}")
         for name, value in options.items()
@@ -72,6 +77,8 @@ def test_a_death_warns_at_the_line_that_stepped(client):
         ({"density": 5}, "field=True"),
         ({"row_spacing": 1}, "field=True"),
         ({"from_seed": True, "transplant_age": 3}, "exclude"),
+        ({"soil": "lome"}, "did you mean 'loam'"),
+        ({"ample": ["water", "light"]}, "nitrogen"),
         ({"season": "fall"}, "autumn"),
         ({"days": 3, "until": "2024-01-01"}, "only one"),
     ],

@@ -3,27 +3,55 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from sapwood import errors
 from sapwood.connection import StrPath
 from sapwood.errors import InvalidArgument
-from sapwood.messages import build, unknown
+from sapwood.messages import build, enum_names, unknown
 from sapwood.v1 import scene_pb2, soil_pb2
 
 # As text, it is YYYY-MM-DD.
 Date = str | datetime.date | np.datetime64
+Resource = Literal["water", "nitrogen"]
+
+_TEXTURES = enum_names(soil_pb2.DESCRIPTOR.enum_types_by_name["SoilType"])
 
 
 def date_text(date: Date | None) -> str | None:
     if isinstance(date, (datetime.date, np.datetime64)):
         return str(date)[: len("YYYY-MM-DD")]
     return date
+
+
+def _folded(name: str) -> str:
+    return "".join(letter for letter in name.lower() if letter not in " _-")
+
+
+def _table(path: StrPath, date_order: str | None = None) -> soil_pb2.TableFile:
+    file = Path(path)
+    return build(
+        soil_pb2.TableFile, content=file.read_bytes(), name=file.name, date_order=date_order
+    )
+
+
+def _soil(source: StrPath) -> soil_pb2.Soil:
+    """A string is a texture if there is one of that name, and otherwise a file."""
+    if isinstance(source, str):
+        for name in _TEXTURES:
+            if _folded(name) == _folded(source):
+                return build(soil_pb2.Soil, type=name)
+        if not {".", "/"} & set(source) and not Path(source).is_file():
+            raise InvalidArgument(unknown("soil", source, _TEXTURES))
+    elif not isinstance(source, os.PathLike):
+        raise InvalidArgument(f"soil is {source!r}; it must be a texture, or the path of a profile")
+    return soil_pb2.Soil(profile_file=_table(source))
 
 
 @dataclass(frozen=True)
@@ -37,6 +65,14 @@ class SceneOptions:
     start_date: Date | None = None
     # A weather table. It adds soil, as `rain` does.
     weather: StrPath | None = None
+    # A texture, such as "sandy loam", or the path of a profile.
+    soil: StrPath | None = None
+    # A table of irrigation and fertiliser. It adds soil too.
+    management: StrPath | None = None
+    # For dates in those tables that could be either.
+    date_order: Literal["dmy", "mdy"] | None = None
+    # What is never short.
+    ample: Resource | Sequence[Resource] | None = None
     # Constants: degrees C, mm a day and MJ/m2 a day.
     temperature: float | None = None
     rain: float | None = None
@@ -64,6 +100,7 @@ class SceneOptions:
         if self.schedule is not None:
             scene.schedule = build(scene_pb2.Scene, schedule=self.schedule).schedule
         scene.MergeFrom(build(scene_pb2.Scene, latitude_deg=self.latitude))
+        self._set_soil(scene)
         self._set_weather(scene)
         self._set_start_date(scene)
         numbers = (self.density, self.row_spacing, self.transplant_age)
@@ -78,9 +115,25 @@ class SceneOptions:
         self._set_layout(scene.plantings[0])
         self._set_crop(scene.plantings[0])
 
-    def _set_weather(self, scene: scene_pb2.Scene) -> None:
-        if self.rain is not None or self.weather is not None:
+    def _set_soil(self, scene: scene_pb2.Scene) -> None:
+        if self.date_order is not None and self.weather is None and self.management is None:
+            raise InvalidArgument("date_order needs weather or management")
+        if any(given is not None for given in (self.rain, self.weather, self.management)):
             scene.soil.SetInParent()
+        if self.soil is not None:
+            scene.soil.ClearField("type")
+            scene.soil.ClearField("profile")
+            scene.soil.ClearField("profile_file")
+            scene.soil.MergeFrom(_soil(self.soil))
+        if self.management is not None:
+            scene.management.Clear()
+            scene.management.file.CopyFrom(_table(self.management, self.date_order))
+        ample = [self.ample] if isinstance(self.ample, str) else self.ample
+        for resource in build(scene_pb2.Scene, ample=ample).ample:
+            if resource not in scene.ample:
+                scene.ample.append(resource)
+
+    def _set_weather(self, scene: scene_pb2.Scene) -> None:
         weather = build(
             soil_pb2.Weather,
             temperature_c=self.temperature,
@@ -91,8 +144,9 @@ class SceneOptions:
             scene.weather.ClearField("days")
             scene.weather.ClearField("first_date")
             scene.weather.ClearField("file")
-            weather.file.name = Path(self.weather).name
-            weather.file.content = Path(self.weather).read_bytes()
+            table = _table(self.weather, self.date_order)
+            weather.file.name, weather.file.content = table.name, table.content
+            weather.file.date_order = table.date_order
         if weather.ByteSize():
             scene.weather.MergeFrom(weather)
 

@@ -29,6 +29,13 @@ export const prune: Tool = {
       const value = { point: { z: height.valueAsNumber }, normal: { z: 1 } };
       remove(app, { case: "pruneByPlane", value });
     };
+    const depth = h("input", { type: "number", min: "0", step: "0.05" });
+    depth.value = (0.5 * (app.session?.measures?.rootDepthM ?? 0)).toFixed(2);
+    const undercut = () => {
+      const value = { point: { z: -depth.valueAsNumber }, normal: { z: -1 }, roots: true };
+      remove(app, { case: "pruneByPlane", value });
+    };
+    const ofRoots = [field("Depth (m)", depth), button("Cut the roots below this", undefined, undercut)];
     return {
       content: [
         hint(
@@ -37,6 +44,7 @@ export const prune: Tool = {
         h("h3", {}, "All plants"),
         field("Height (m)", height),
         button("Cut back to this height", undefined, top),
+        ...(app.session?.hasSoil ? ofRoots : []),
         button("Pick the fruit", undefined, () => remove(app, { case: "harvest", value: {} })),
         button("Strip the leaves", undefined, () =>
           remove(app, { case: "removeLeaves", value: {} }),

@@ -4,22 +4,37 @@ import { button, choice, facts, field, h, hint } from "../dom.js";
 import { RAMPS, type ShownField, SoilSlice } from "../soil-slice.js";
 import type { Tool, ToolPanel } from "./tool.js";
 
-const TYPES = {
-  [SoilType.CLAY]: "Clay",
-  [SoilType.CLAY_LOAM]: "Clay loam",
-  [SoilType.SANDY_CLAY_LOAM]: "Sandy clay loam",
-  [SoilType.SANDY_LOAM]: "Sandy loam",
-  [SoilType.SILT_LOAM]: "Silt loam",
-  [SoilType.SILT]: "Silt",
-};
+/** The twelve textures from coarse to fine, and then the six types of the paper. */
+const TYPES: [SoilType, string][] = [
+  [SoilType.SAND, "Sand"],
+  [SoilType.LOAMY_SAND, "Loamy sand"],
+  [SoilType.MEASURED_SANDY_LOAM, "Sandy loam"],
+  [SoilType.LOAM, "Loam"],
+  [SoilType.MEASURED_SILT_LOAM, "Silt loam"],
+  [SoilType.MEASURED_SILT, "Silt"],
+  [SoilType.MEASURED_SANDY_CLAY_LOAM, "Sandy clay loam"],
+  [SoilType.MEASURED_CLAY_LOAM, "Clay loam"],
+  [SoilType.SILTY_CLAY_LOAM, "Silty clay loam"],
+  [SoilType.SANDY_CLAY, "Sandy clay"],
+  [SoilType.SILTY_CLAY, "Silty clay"],
+  [SoilType.MEASURED_CLAY, "Clay"],
+  [SoilType.SANDY_LOAM, "Free-draining sandy loam"],
+  [SoilType.SILT_LOAM, "Free-draining silt loam"],
+  [SoilType.SILT, "Free-draining silt"],
+  [SoilType.SANDY_CLAY_LOAM, "Free-draining sandy clay loam"],
+  [SoilType.CLAY_LOAM, "Free-draining clay loam"],
+  [SoilType.CLAY, "Free-draining clay"],
+];
 const FIELDS = { [SoilField.MOISTURE]: "Water", [SoilField.NUTRIENTS]: "Nutrients" };
 const REFRESH_MS = 300;
 
 const amount = (value: number) => h("input", { type: "number", min: "0", value: `${value}` });
 
 function offerSoil(app: App): Node[] {
-  const type = choice(TYPES, `${SoilType.SILT}`);
-  const add = () => app.edit({ case: "addSoil", value: { type: Number(type.value) } });
+  // By name, since an object would put numbers in their own order.
+  const names = Object.fromEntries(TYPES.map(([type, label]) => [SoilType[type], label]));
+  const type = choice(names, SoilType[SoilType.SILT]);
+  const add = () => app.edit({ case: "addSoil", value: { type: TYPES[type.selectedIndex][0] } });
   return [
     hint("With soil, plants grow roots, share its water and suffer its droughts."),
     field("Type", type),
@@ -42,7 +57,7 @@ function cutAway(app: App, signal: AbortSignal): Required<Pick<ToolPanel, "conte
   const { stage, client, sessionId } = app;
   const slice = new SoilSlice();
   const shown = choice(FIELDS, `${SoilField.MOISTURE}`);
-  const [millimetres, rain, readout] = [amount(60), amount(5), h("div")];
+  const [millimetres, nitrogen, rain, readout] = [amount(60), amount(50), amount(5), h("div")];
   let [stale, busy, radiusM] = [true, false, 0];
   let sliceY: number | undefined;
 
@@ -90,6 +105,8 @@ function cutAway(app: App, signal: AbortSignal): Required<Pick<ToolPanel, "conte
           : { case: "fertilise", value: { region, amount: 1 } },
       ),
     );
+  const fertilise = () =>
+    app.edit({ case: "fertilise", value: { nitrogenKgHa: nitrogen.valueAsNumber } });
   const setRain = () =>
     app.edit({ case: "setWeather", value: { rainMmPerDay: rain.valueAsNumber } });
   return {
@@ -99,6 +116,8 @@ function cutAway(app: App, signal: AbortSignal): Required<Pick<ToolPanel, "conte
       hint("Click the soil to water it there, or to feed it while nutrients are shown."),
       field("Water (mm)", millimetres),
       button("Water everywhere", "drop", () => pour()),
+      field("Nitrogen (kg/ha)", nitrogen),
+      button("Fertilise everywhere", undefined, () => app.notices.attempt(fertilise)),
       field("Rain (mm a day)", rain),
       button("Set constant weather", undefined, () => app.notices.attempt(setRain)),
     ],
