@@ -23,11 +23,30 @@ constexpr std::array kHabits = {
         "apical_control": 0.6, "primary_share": 0.05, "collar_roots": 5})",
     R"({"tropism": 0.06, "nutrient_tropism": 0.03, "switch_probability": 0,
         "switch_decay": 0, "sinker_share": 0, "signal_decay": 0.9, "branching": 0.5,
-        "apical_control": 1.5, "primary_share": 0.5, "collar_roots": 20})",
+        "apical_control": 0.3, "primary_share": 6, "collar_roots": 20})",
 };
 constexpr const char* kEveryHabit =
-    R"({"water_tropism": 0.2, "dominance": 2, "branching_angle": 60})";
+    R"({"water_tropism": 0.2, "dominance": 2, "branching_angle": 60, "wander": 0.08,
+        "nutrient_response": 1, "repression": 0.8, "surface_running": 0.25,
+        "control_decay": 0.05, "buds_per_node": 1})";
+// A herb's roots branch much nearer their tips, and go on down through poor subsoil.
+constexpr const char* kHerbHabit =
+    R"({"signal_decay": 0.4, "wander": 0.12, "nutrient_response": 0.5, "repression": 0.3,
+        "surface_running": 0, "apical_control": 0.15})";
+// By v1::RootType, from 1.
+constexpr std::array kHerbHabits = {
+    R"({"tropism": 0.25, "sinker_share": 0.3, "switch_probability": 0.85, "branching": 6,
+        "primary_share": 10, "collar_roots": 6})",
+    R"({"tropism": 0.1, "switch_probability": 0.6, "branching": 4, "primary_share": 5,
+        "collar_roots": 8})",
+    R"({"branching": 4})",
+    R"({"tropism": 0.1, "switch_probability": 0.7, "sinker_share": 0.5, "branching": 3,
+        "primary_share": 10, "collar_roots": 20})",
+};
 
+constexpr const char* kHerbSize =
+    R"({"growth_rate": 0.011, "internode_length": 0.04, "depth": 1.2,
+        "resistance_sensitivity": 0.4})";
 constexpr const char* kRhizomorphSize =
     R"({"growth_rate": 0.00103, "internode_length": 0.03, "tip_diameter": 0.002,
         "reach": 4, "depth": 2.3, "transpiration": 0.4, "drought_tolerance_days": 240})";
@@ -50,15 +69,17 @@ bool IsWoody(const v1::Species& species) {
 void FillRootPresets(v1::Species& species) {
   v1::Roots& roots = *species.mutable_roots();
   if (roots.type() == v1::ROOT_TYPE_UNSPECIFIED) roots.set_type(v1::ROOT_TYPE_HEART);
-  // A herb's roots branch much nearer their tips.
-  if (!IsWoody(species)) FillFromJson(R"({"signal_decay": 0.8})", *roots.mutable_habit());
+  if (!IsWoody(species)) {
+    FillFromJson(kHerbHabit, *roots.mutable_habit());
+    FillFromJson(kHerbHabits[roots.type() - 1], *roots.mutable_habit());
+  }
   FillFromJson(kHabits[roots.type() - 1], *roots.mutable_habit());
   FillFromJson(kEveryHabit, *roots.mutable_habit());
-  if (IsWoody(species))
-    FillFromJson(species.has_rhizomorph_model() ? kRhizomorphSize
-                 : species.has_tree_model()     ? kForestSize
+  FillFromJson(!IsWoody(species)                ? kHerbSize
+               : species.has_rhizomorph_model() ? kRhizomorphSize
+               : species.has_tree_model()       ? kForestSize
                                                 : kOrchardSize,
-                 roots);
+               roots);
 
   if (roots.has_style()) return;
   roots.set_style("root");

@@ -22,10 +22,13 @@ absl::Status Grow(const Land& land, double now, float days, float grown_share, P
   const v1::Roots& traits = plant.species()->proto().roots();
   const rhizomorph::RootReport report = plant.roots->Sense(traits, land, plant.grown.origin);
   rhizomorph::RootStep step{traits, land, plant.grown.origin, now, days, plant.life.has_value()};
+  // In rich soil each root supplies more, so the plant needs fewer.
+  const float thrift = powf(Max(report.nutrients, 1), traits.habit().repression());
   if (const auto* balancer = plant.grower().As<RootBalancer>()) {
     const ShootSignals shoot = balancer->Signals();
     const rhizomorph::Potentials potentials =
-        rhizomorph::Balance({shoot.flux, shoot.maintenance}, report.totals, now);
+        rhizomorph::Balance({shoot.flux, shoot.maintenance},
+                            {thrift * report.totals.flux, report.totals.maintenance}, now);
     plant.vitals.soil_vigour = potentials.shoot;
     step.potential = potentials.root;
   } else {
@@ -33,7 +36,7 @@ absl::Status Grow(const Land& land, double now, float days, float grown_share, P
     plant.vitals.soil_vigour = plant.life ? 1 : Min(1, report.nutrients / kAmpleNutrients);
     // Roots keep up with the leaves, and run to twice that in a drought.
     const float wanted =
-        grown_share * plant.vitals.greatest_leaf_area * traits.length_per_leaf_area() +
+        grown_share * plant.vitals.greatest_leaf_area * traits.length_per_leaf_area() / thrift +
         kSeedSegments * traits.internode_length();
     step.most_length = Max(0, wanted * (2 - report.availability) - report.length);
   }

@@ -1,31 +1,25 @@
-// How roots extend, turn and branch (equations 5, 6 and 22 to 24).
+// How roots extend and branch (equations 5, 6, 23 and 24).
+#include "engine/growth/rhizomorph/root_steering.h"
 #include "engine/growth/rhizomorph/root_system.h"
+#include "engine/growth/rhizomorph/traced_roots.h"
 #include "proto/schema/status_macros.h"
 
 namespace sapwood::rhizomorph {
 namespace {
 
-constexpr float kWander = 0.08F;
-constexpr int kDeflections = 16;
-constexpr int kFirstCollarRank = 2;
-// Keeps ratios of nutrient levels finite in barren soil.
-constexpr float kTrace = 0.05F;
+constexpr float kGoldenHalfTurns = 0.763932F;
+constexpr float kStumpAngle = 0.45F;  // Radians.
 
-enum class Stream : uint8_t { kWander = 1, kDeflection = 2, kBreak = 3, kSwitch = 4 };
-
-// A gradient relative to the level, capped at unit length.
-Vec3 Pull(Vec3 gradient, float level) {
-  const Vec3 pull = gradient / (level + kTrace);
-  return pull / Max(Length(pull), 1);
-}
+enum class Stream : uint8_t { kBreak = 3, kSwitch = 4, kAngle = 6, kLasting = 7 };
 
 class RootGrowth {
  public:
-  RootGrowth(System& system, const RootStep& step, const RootReport& report, Random random)
+  RootGrowth(System& system, const RootStep& step, const RootReport& report, Random random,
+             Random lasting)
       : system_(system),
         step_(step),
-        grid_(step.land.whole().grid()),
         habit_(step.traits.habit()),
+        steering_(step, lasting),
         random_(random),
         internode_(step.traits.internode_length()),
         mean_nutrients_(report.nutrients),
@@ -35,38 +29,60 @@ class RootGrowth {
             (step.living ? 1 : Min(1, 1.1F * report.nutrients / (report.nutrients + 0.1F)))) {}
 
   absl::Status Run(PartBudget& budget) {
-    const std::vector<float> signal =
-        system_.SignalAndThicken(habit_.dominance(), habit_.signal_decay());
-    const std::vector<Demand> demands = GatherDemands();
-    const std::vector<float> allotted =
-        system_.Allot(demands, habit_.apical_control(), step_.age_days);
+    if (system_.segments.empty()) return absl::OkStatus();
     auto charged = std::ssize(system_.segments);
     const auto charge = [&] {
       return budget.Take(std::ssize(system_.segments) -
                          std::exchange(charged, std::ssize(system_.segments)));
     };
+    SproutFromStumps();
+    SproutFromCollar();
+    const std::vector<float> signal =
+        system_.SignalAndThicken(habit_.dominance(), habit_.signal_decay());
+    const std::vector<Demand> demands = GatherDemands();
+    const std::vector<float> allotted = system_.Allot(
+        demands, habit_.apical_control() * expf(-habit_.control_decay() * step_.age_days / 365), 0);
+    const float fastest = Fastest();
     for (size_t i = 0; i < demands.size(); ++i) {
-      Extend(demands[i].row, Min(allotted[i], 2 * nominal_) * internode_);
+      const float most = fastest * ease_[i];
+      const float least = most * Assured(system_.segments[demands[i].row]);
+      Extend(demands[i].row, Clamp(allotted[i], least, most) * internode_);
       RETURN_IF_ERROR(charge());
     }
-    for (size_t row = 0; row < signal.size(); ++row) {
+    for (size_t row = 1; row < signal.size(); ++row) {
       if (system_.segments[row].buds > 0) TryBud(row, signal[row]);
     }
     return charge();
   }
 
  private:
-  std::optional<Land::Spot> OpenCellAt(Vec3 point) const {
-    return step_.land.Find(step_.origin + point);
-  }
-  const Soil& SoilOf(Land::Spot spot) const { return step_.land.blocks()[spot.block]; }
+  bool IsFibrous() const { return step_.traits.type() == v1::ROOT_TYPE_FIBROUS; }
 
-  // Tips slow as they near the depth and the reach of their species.
-  float Room(Vec3 point) const {
-    const float deep = (grid_.SurfaceAt(point) - point.z) / step_.traits.depth();
-    const float far = hypotf(point.x, point.y) / step_.traits.reach();
-    const float most = Max(deep, far);
-    return Max(1 - most * most * most * most, 0);
+  // A favoured tip can double its usual speed, once the plant is past being a seedling.
+  float Fastest() const {
+    constexpr float kSeedlingDepth = 0.2F;  // Of its species'.
+    const float metres = step_.traits.growth_rate() * step_.age_days;
+    return nominal_ * (1 + Min(metres / (kSeedlingDepth * step_.traits.depth()), 1));
+  }
+
+  // The share of its top speed that a tip keeps while the plant wants no more root. So a small or
+  // crowded plant still reaches its depth.
+  float Assured(const Segment& tip) const {
+    constexpr float kGreatestShare = 10;
+    if (tip.order != 0 || IsTraced(system_) || step_.most_length == INFINITY) return 0;
+    return Min(habit_.primary_share() / kGreatestShare, 1);
+  }
+
+  // The crown roots of a grass rank between its primary and their own branches.
+  float Precedence(const Segment& tip) const {
+    if (tip.order == 0) return habit_.primary_share();
+    const bool from_collar = tip.depth == tip.rank + 1;
+    return from_collar && IsFibrous() ? Max(habit_.primary_share() / 2, 1) : 1;
+  }
+
+  // How much more a root makes of soil at this level than of one at the mean of the tips.
+  float Richness(float nutrients) const {
+    return powf((nutrients + kTrace) / (mean_nutrients_ + kTrace), habit_.nutrient_response());
   }
 
   // Local nutrients set each tip's share of one common pool. That is what makes roots in a rich
@@ -76,16 +92,15 @@ class RootGrowth {
     float wanted = 0;
     for (size_t row = 0; row < system_.segments.size(); ++row) {
       const Segment& tip = system_.segments[row];
-      const std::optional<Land::Spot> cell = tip.is_tip != 0 ? OpenCellAt(tip.end) : std::nullopt;
+      const std::optional<Land::Spot> cell =
+          tip.is_tip != 0 ? steering_.OpenCellAt(tip.end) : std::nullopt;
       if (!cell) continue;
-      const Soil::Sample soil = SoilOf(*cell).SampleAt(cell->cell, step_.origin + tip.end);
+      const Soil::Sample soil =
+          steering_.SoilOf(*cell).SampleAt(cell->cell, step_.origin + tip.end);
       const float growth =
-          potential_ * nominal_ * Room(tip.end) /
-          powf(SoilOf(*cell).grid().resistance[cell->cell], step_.traits.resistance_sensitivity());
-      const float signal = growth * (soil.nutrients + kTrace) * Clamp(2 * soil.moisture, 0.05F, 1);
-      demands.push_back(
-          {static_cast<int32_t>(row), growth,
-           signal * (tip.order == 0 ? static_cast<float>(habit_.primary_share()) : 1)});
+          potential_ * nominal_ * ease_.emplace_back(steering_.Ease(*cell, tip.end));
+      const float signal = growth * Richness(soil.nutrients) * Clamp(2 * soil.moisture, 0.05F, 1);
+      demands.push_back({static_cast<int32_t>(row), growth, signal * Precedence(tip)});
       wanted += growth * internode_;
     }
     if (wanted > step_.most_length) {
@@ -95,105 +110,100 @@ class RootGrowth {
     return demands;
   }
 
-  // `direction` if a segment along it ends in soil; else the nearest of some others that does.
-  std::optional<Vec3> Deflect(Vec3 from, Vec3 direction, Random random) const {
-    const auto is_free = [&](Vec3 d) {
-      return OpenCellAt(from + d * internode_) && OpenCellAt(from + d * (internode_ / 2));
-    };
-    if (is_free(direction)) return direction;
-    std::optional<Vec3> best;
-    for (int i = 0; i < kDeflections; ++i) {
-      const Vec3 other =
-          Normalized(direction + NormalVector(random.For(Stream::kDeflection).For(i)));
-      if ((!best || Dot(other, direction) > Dot(*best, direction)) && is_free(other)) best = other;
-    }
-    return best;
-  }
-
-  std::optional<Vec3> NextDirection(const Segment& tip) const {
-    const Random random = random_.For(tip.id);
-    // A level root keeps its depth below the surface, which takes it along a slope.
-    Vec3 heading = Normalized(Vec3{tip.direction.x, tip.direction.y, 0}, UnitX());
-    heading = Normalized(heading + UnitZ() * grid_.SurfaceAt(heading));
-    Vec3 direction = tip.direction + (tip.vertical != 0 ? -UnitZ() : heading) * habit_.tropism() +
-                     NormalVector(random.For(Stream::kWander)) * kWander;
-    if (const std::optional<Land::Spot> cell = OpenCellAt(tip.end)) {
-      const Soil::Sample soil = SoilOf(*cell).SampleAt(cell->cell, step_.origin + tip.end);
-      direction += Pull(soil.nutrient_gradient, soil.nutrients) * habit_.nutrient_tropism() +
-                   Pull(soil.moisture_gradient, soil.moisture) * habit_.water_tropism();
-    }
-    return Deflect(tip.end, Normalized(direction), random);
-  }
-
   void Extend(int32_t row, float metres) {
     while (metres > 0) {
       const float added = Clamp(internode_ - system_.segments[row].length, 0, metres);
       system_.Lengthen(row, added);
       metres -= added;
-      const std::optional<Vec3> direction =
-          metres > 0 ? NextDirection(system_.segments[row]) : std::nullopt;
+      if (metres <= 0) return;
+      Segment& tip = system_.segments[row];
+      const std::optional<Vec3> direction = steering_.NextDirection(tip, random_.For(tip.id));
       if (!direction) return;
-      const int32_t next =
-          system_.Continue(row, *direction, step_.traits.tip_diameter(), step_.age_days);
-      Segment& finished = system_.segments[row];
-      finished.buds = 1;
-      if (finished.order == 0 && finished.rank >= kFirstCollarRank) {
-        // The collar roots share the five nodes from there.
-        const int slot = finished.rank - kFirstCollarRank;
-        const int count = slot < 5 ? (habit_.collar_roots() + 4 - slot) / 5 : 0;
-        for (int i = 0; i < count; ++i) Sprout(row, 2.0F * i / count);
-      }
-      row = next;
+      tip.buds = habit_.buds_per_node();
+      row = system_.Continue(row, *direction, step_.traits.tip_diameter(), step_.age_days);
+    }
+  }
+
+  // A cut end sprouts at once, and its first sprout takes its place.
+  void SproutFromStumps() {
+    std::vector<uint8_t> continued(system_.segments.size());
+    for (const Segment& segment : system_.segments) {
+      if (segment.parent != kNoRow && segment.order == system_.segments[segment.parent].order)
+        continued[segment.parent] = 1;
+    }
+    for (size_t row = 0; row < continued.size(); ++row) {
+      if (continued[row] != 0 || system_.segments[row].is_tip != 0) continue;
+      const int buds = std::min<int>(system_.segments[row].buds, row == 0 ? 1 : 2);
+      const size_t heir = system_.segments.size();
+      for (int side = 0; side < buds; ++side) Sprout(row, side, kStumpAngle, /*switches=*/false);
+      if (heir < system_.segments.size())
+        system_.segments[heir].order = system_.segments[row].order;
+    }
+  }
+
+  // Three come with the seedling, and one more in the time that a tip takes to grow a segment.
+  void SproutFromCollar() {
+    const float due = 3 + step_.traits.growth_rate() * step_.age_days / internode_;
+    for (int bud = system_.segments[0].buds; bud > Max(habit_.collar_roots() - due, 0); --bud) {
+      const float spread = random_.For(Stream::kAngle).For(bud).Uniform(0.7F, 1.35F);
+      Sprout(0, kGoldenHalfTurns * bud, spread * Radians(habit_.branching_angle()),
+             /*switches=*/!IsFibrous());
     }
   }
 
   void TryBud(int32_t row, float signal) {
     const Segment& segment = system_.segments[row];
     // The rate is at most this, which spares most buds the look at the soil.
-    const float most = 3 * habit_.branching() * potential_ * nominal_ / 12;
+    const float most = 3 * segment.buds * habit_.branching() * potential_ * nominal_ / 12;
     const float draw = random_.For(segment.id).For(Stream::kBreak).Uniform();
     if (draw >= most) return;
-    const std::optional<Land::Spot> cell = OpenCellAt(segment.end);
+    const std::optional<Land::Spot> cell = steering_.OpenCellAt(segment.end);
     if (!cell) return;
-    const float richness =
-        Min(1, (SoilOf(*cell).Nutrients(cell->cell) + kTrace) / (mean_nutrients_ + kTrace) / 3);
+    const float welcome = Min(1, Richness(steering_.SoilOf(*cell).Nutrients(cell->cell)) / 3) *
+                          steering_.Ease(*cell, segment.end);
     // As printed, equation 24 has the inhibiting signal promote buds.
-    if (draw < -expm1f(-most * richness * expf(-signal))) Sprout(row, segment.buds - 1);
+    if (draw >= -expm1f(-most * welcome * expf(-signal))) return;
+    Sprout(row, kGoldenHalfTurns * (segment.buds - 1), Radians(habit_.branching_angle()),
+           /*switches=*/true);
   }
 
-  void Sprout(int32_t row, float side) {
+  void Sprout(int32_t row, float half_turns, float radians, bool switches) {
     Segment& parent = system_.segments[row];
     const Random random = random_.For(system_.next_id);
     const std::optional<Vec3> direction =
-        Deflect(parent.end, BudDirection(parent, side, Radians(habit_.branching_angle())), random);
+        steering_.Deflect(parent.end, BudDirection(parent, half_turns, radians), random);
     if (!direction) return;
-    parent.buds -= parent.buds > 0 ? 1 : 0;
+    --parent.buds;
     // Equation 23, read as a decay that is exponential in distance.
     const float switching = habit_.switch_probability() *
                             expf(-habit_.switch_decay() * parent.depth) *
                             (parent.vertical != 0 ? 1 : habit_.sinker_share());
     const int32_t child =
         system_.Branch(row, *direction, step_.traits.tip_diameter(), step_.age_days);
-    if (random.For(Stream::kSwitch).Chance(switching)) system_.segments[child].vertical ^= 1;
+    if (switches && random.For(Stream::kSwitch).Chance(switching))
+      system_.segments[child].vertical ^= 1;
   }
 
   System& system_;
   const RootStep& step_;
-  const SoilGrid& grid_;
   const v1::RootHabit& habit_;
+  RootSteering steering_;
   Random random_;
   float internode_;
   float mean_nutrients_;
   float nominal_;  // The internodes of a tip that nothing holds back.
   float potential_;
+  std::vector<float> ease_;  // For each demand.
 };
 
 }  // namespace
 
 absl::Status RootSystem::Grow(const RootStep& step, const RootReport& report, PartBudget& budget) {
-  const SoilGrid& grid = step.land.whole().grid();
-  ground_normal_ = Normalized(Vec3{-grid.SurfaceAt(UnitX()), -grid.SurfaceAt(UnitY()), 1});
-  return RootGrowth(system_, step, report, Random::FromKey(key_).For(steps_++)).Run(budget);
+  ground_normal_ = GroundNormal(step.land.whole().grid());
+  const Random random = Random::FromKey(key_);
+  return RootGrowth(system_, step, report, random.For(steps_++),
+                    random.For(-1).For(Stream::kLasting))
+      .Run(budget);
 }
 
 }  // namespace sapwood::rhizomorph

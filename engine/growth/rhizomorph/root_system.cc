@@ -1,4 +1,4 @@
-// Sensing, showing and storing. root_growth.cc grows them.
+// Sensing and storing. root_growth.cc grows them, and root_graph.cc shows them.
 #include "engine/growth/rhizomorph/root_system.h"
 
 #include "absl/container/flat_hash_map.h"
@@ -41,9 +41,13 @@ RootSystem::RootSystem(Random random)
 
 bool RootSystem::Germinate(const v1::Roots& traits, double age_days) {
   if (system_.next_id > kFirstRootId) return false;
-  const int32_t row = system_.Branch(kNoRow, -UnitZ(), traits.tip_diameter(), age_days);
-  system_.segments[row].vertical = 1;
-  system_.Lengthen(row, traits.internode_length() / 10);
+  // The first segment is the collar: so short that what it bears leaves from the foot of the stem.
+  const float stub = Min(traits.internode_length() / 5, 0.01F);
+  const int32_t collar = system_.Branch(kNoRow, -UnitZ(), traits.tip_diameter(), age_days);
+  system_.segments[collar].vertical = 1;
+  system_.segments[collar].buds = traits.habit().collar_roots();
+  system_.Lengthen(collar, stub);
+  system_.Lengthen(system_.Continue(collar, -UnitZ(), traits.tip_diameter(), age_days), stub);
   return true;
 }
 
@@ -95,55 +99,6 @@ RootZone RootSystem::Zone(const v1::Roots& traits, const Land& land, Vec3 origin
   }
   for (RootZone::Cell& cell : zone.cells) cell.share /= total;
   return zone;
-}
-
-bool RootSystem::HasFineRoot(const v1::Roots& traits, const Segment& segment) const {
-  return segment.is_tip == 0 && segment.stripped == 0 && segment.depth > 3 &&
-         segment.diameter < 5 * traits.tip_diameter() &&
-         Random::FromKey(key_).For(~segment.id).Chance(traits.fine_roots());
-}
-
-void RootSystem::Attach(const v1::Roots& traits, int style, PlantGraph& graph) const {
-  const PartId next_part_id = graph.next_part_id;
-  const ShootId next_shoot_id = graph.next_shoot_id;
-  system_.Publish(PartKind::kRoot, style, graph, [&](size_t index, int32_t row) {
-    const Segment& segment = system_.segments[index];
-    if (!HasFineRoot(traits, segment)) return;
-    // Fine roots take no part in the signals, so they need no state. None may break the surface.
-    const Random random = Random::FromKey(key_).For(~segment.id);
-    Vec3 direction = BudDirection(segment, 1, random.For(0).Uniform(1, 1.6F));
-    const float length = traits.internode_length() * random.For(1).Uniform(0.6F, 1.6F);
-    if (Dot(segment.end + direction * length, ground_normal_) > 0)
-      direction -= ground_normal_ * (2 * Max(0, Dot(direction, ground_normal_)));
-    graph.AddNode(
-        {.parent = row,
-         .shoot = segment.axis,
-         .kind = PartKind::kRoot,
-         .style = static_cast<uint8_t>(style),
-         .birth_day = segment.birth_day,
-         .rotation = Inverse(graph.nodes.orientation[row]) * RotationBetween(UnitZ(), direction),
-         .length = length,
-         .radius = static_cast<float>(traits.tip_diameter() / 4)});
-  });
-  graph.next_part_id = next_part_id;
-  graph.next_shoot_id = next_shoot_id;
-}
-
-void RootSystem::Detach(PlantGraph& graph) {
-  const auto truncate = []<typename Table>(Table& table) {
-    const size_t kept = std::ranges::lower_bound(table.id, kFirstRootId) - table.id.begin();
-    Table::Columns(table, [kept](std::string_view, auto& column) { column.resize(kept); });
-  };
-  truncate(graph.nodes);
-  truncate(graph.shoots);
-}
-
-void RootSystem::FollowCut(const v1::Roots& traits, const PlantGraph& graph) {
-  for (Segment& segment : system_.segments) {
-    if (HasFineRoot(traits, segment) && graph.FindNode(segment.id + 1) == kNoRow)
-      segment.stripped = 1;
-  }
-  system_.FollowCut(graph, /*buds=*/2);
 }
 
 void RootSystem::Save(PlantBlob& blob) const {

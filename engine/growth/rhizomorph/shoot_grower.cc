@@ -10,7 +10,6 @@ namespace sapwood::rhizomorph {
 namespace {
 
 constexpr double kMonth = 365.0 / 12;
-constexpr int kLeafyNodes = 10;  // From a tip.
 constexpr float kFluxPerInternode = 5;
 constexpr float kUnfoldingDays = 40;
 
@@ -83,9 +82,10 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer, publ
     if (IsBare()) return {};
     const float weight = dice()(model().shade());
     const std::vector<uint8_t> from_tip = NodesFromTip();
+    const int leafy = LeafyNodes();
     std::vector<ShadeSource> sources;
     for (size_t row = 0; row < from_tip.size(); ++row) {
-      if (from_tip[row] < kLeafyNodes)
+      if (from_tip[row] < leafy)
         sources.push_back({graph.origin + system_.segments[row].end, weight});
     }
     return sources;
@@ -113,9 +113,10 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer, publ
     graph = {.origin = graph.origin};
     const std::vector<uint8_t> from_tip = NodesFromTip();
     const float internode = dice()(model().internode_length());
+    const int leafy = LeafyNodes();
     system_.Publish(PartKind::kStem, rules_->style, graph, [&](size_t index, int32_t row) {
       const Segment& segment = system_.segments[index];
-      if (!rules_->leaf || IsBare() || from_tip[index] >= kLeafyNodes || segment.stripped != 0 ||
+      if (!rules_->leaf || IsBare() || from_tip[index] >= leafy || segment.stripped != 0 ||
           segment.rank % model().foliage().node_interval() != 0)
         return;
       NewOrgan leaf = TwigLeaf(model().foliage(), dice().For(Stream::kLeaf).For(segment.id),
@@ -149,8 +150,11 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer, publ
     return Random::FromKey(header_.key).For(uint64_t{header_.months} << 32 | id).For(stream);
   }
 
+  // From a tip.
+  int LeafyNodes() const { return dice().Count(model().leafy_nodes()); }
+
   std::vector<uint8_t> NodesFromTip() const {
-    std::vector<uint8_t> distance(system_.segments.size(), kLeafyNodes);
+    std::vector<uint8_t> distance(system_.segments.size(), LeafyNodes());
     for (size_t row = distance.size(); row-- > 0;) {
       const Segment& segment = system_.segments[row];
       if (segment.is_tip != 0) distance[row] = 0;
@@ -164,12 +168,13 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer, publ
   std::vector<float> Fluxes() const {
     const float internode = dice()(model().internode_length());
     const std::vector<uint8_t> from_tip = NodesFromTip();
+    const int leafy = LeafyNodes();
+    const float flux = kFluxPerInternode * dice()(model().leaves_per_node());
     std::vector<float> fluxes(from_tip.size());
     for (size_t row = 0; row < fluxes.size(); ++row) {
       const Segment& segment = system_.segments[row];
-      if (from_tip[row] < kLeafyNodes)
-        fluxes[row] =
-            kFluxPerInternode * segment.length / internode * SmoothStep(0, 1, segment.light);
+      if (from_tip[row] < leafy)
+        fluxes[row] = flux * segment.length / internode * SmoothStep(0, 1, segment.light);
     }
     return fluxes;
   }
@@ -227,8 +232,9 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer, publ
         demands.push_back(
             {static_cast<int32_t>(row), potential * nominal, potential * nominal * tip.light});
     }
-    const std::vector<float> allotted =
-        system_.Allot(demands, traits(model().apical_control()), age);
+    const std::vector<float> allotted = system_.Allot(
+        demands,
+        traits(model().apical_control()) * expf(-traits(model().control_decay()) * age / 365), 0);
     const float internode = traits(model().internode_length());
     const float diameter = traits(model().tip_diameter());
     const float wander = traits(model().wander());

@@ -10,4 +10,9 @@ namespace sapwood::rhizomorph {
 absl::StatusOr<RootSystem> FromTracing(const TracedPlant& plant, const v1::Roots& traits,
                                        Random random, PartBudget& budget);
 
+// Whether roots began as a tracing: only then has their first segment been stripped.
+inline bool IsTraced(const System& roots) {
+  return !roots.segments.empty() && roots.segments[0].stripped != 0;
+}
+
 }  // namespace sapwood::rhizomorph
