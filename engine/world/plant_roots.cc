@@ -31,11 +31,12 @@ absl::Status Grow(const Land& land, double now, float days, float grown_share, P
   } else {
     // A plant that has a life keeps its own books of nitrogen.
     plant.vitals.soil_vigour = plant.life ? 1 : Min(1, report.nutrients / kAmpleNutrients);
-    // Roots keep up with the leaves, and run to twice that in a drought.
+    // Roots keep up with the leaves, and run to twice that for want of water or nitrogen.
     const float wanted =
         grown_share * plant.vitals.greatest_leaf_area * traits.length_per_leaf_area() +
         kSeedSegments * traits.internode_length();
-    step.most_length = Max(0, wanted * (2 - report.availability) - report.length);
+    const float fed = Min(report.availability, plant.life ? plant.life->nitrogen.Expansion() : 1);
+    step.most_length = Max(0, wanted * (2 - fed) - report.length);
   }
   return plant.roots->Grow(step, report, budget);
 }

@@ -78,12 +78,19 @@ double RootSystem::AbsorbingLength(const v1::Roots& traits, double age_days) con
 
 RootZone RootSystem::Zone(const v1::Roots& traits, const Land& land, Vec3 origin,
                           double age_days) const {
+  constexpr float kFineReach = 0.25F;  // Over that of the whole system.
+  const float spread = kFineReach * traits.reach() * Min(system_.segments.size() / 200.0F, 1);
   RootZone zone;
   absl::flat_hash_map<uint64_t, uint32_t> index_of;
   index_of.reserve(system_.segments.size() / 4);
   double total = 0;
   for (const Segment& segment : system_.segments) {
-    const std::optional<Land::Spot> spot = land.Find(origin + segment.end);
+    // Its fine roots are short-lived, and now lie to one side of it, unless that is rock or air.
+    const uint64_t luck = Random::FromKey(key_).For(uint64_t{steps_} << 32 | segment.id).key();
+    const Vec3 aside{static_cast<int16_t>(luck) / 32768.0F,
+                     static_cast<int16_t>(luck >> 16) / 32768.0F, 0};
+    std::optional<Land::Spot> spot = land.Find(origin + segment.end + aside * spread);
+    if (!spot) spot = land.Find(origin + segment.end);
     if (!spot || segment.length == 0) continue;
     const auto [entry, added] =
         index_of.try_emplace(uint64_t{spot->block} << 32 | spot->cell, zone.cells.size());
