@@ -17,6 +17,7 @@ struct SoilCells {
   const float* permeability;
   const float* diffusivity;
   const float* fertility;
+  const float* wilting_point;
 
   // From 0 to 1, as the pores that drain fill up.
   SAPWOOD_HD static float Waterlogging(float water, float field_capacity, float capacity) {
@@ -81,7 +82,8 @@ struct DrainKernel {
     const float falling =
         gravity_scale * cells.permeability[cell] * (water - cells.field_capacity[cell]);
     if (falling <= 0) return;
-    tallies[i].leached -= cells.SetNutrients(cell, cells.nutrients[cell] * (1 - falling / water));
+    tallies[i].leached -= cells.SetNutrients(
+        cell, cells.nutrients[cell] * (1 - falling / (water + cells.wilting_point[cell])));
     tallies[i].drained -= cells.AddWater(cell, -falling);
   }
 };

@@ -69,8 +69,8 @@ Slab::Slab(const SoilGrid& grid, int first, int end)
 void Slab::Prepare(int layer, const float* water, const float* nutrients, Prepared& into) const {
   const size_t start = std::clamp(layer, 0, grid_.cells_z + 1) * grid_.layer();
   RunVectorised(PrepareSoilKernel{water + start, nutrients + start, &grid_.capacity[start],
-                                  &into.saturation[margin_], &into.per_water[margin_],
-                                  &into.concentration[margin_]},
+                                  &grid_.wilting_point[start], &into.saturation[margin_],
+                                  &into.per_water[margin_], &into.concentration[margin_]},
                 0, grid_.layer());
 }
 
@@ -195,8 +195,9 @@ class FlowAtOnce : public SoilFlow {
     const auto layer = static_cast<ptrdiff_t>(grid_.layer());
     const size_t faces = grid_.size() - layer;
     const float diffusion_scale = hours / (grid_.cell_size * grid_.cell_size);
-    RunOnDevice(grid_.size(), PrepareSoilKernel{cells_.water, cells_.nutrients, cells_.capacity,
-                                                saturation_, per_water_, concentration_});
+    RunOnDevice(grid_.size(),
+                PrepareSoilKernel{cells_.water, cells_.nutrients, cells_.capacity,
+                                  cells_.wilting_point, saturation_, per_water_, concentration_});
     for (const int axis : {0, 1}) {
       const SoilRings rings = RingsAlong(grid_, axis);
       const float scale = SidewaysScale(grid_, axis, hours);

@@ -69,7 +69,8 @@ struct SoilGrid {
             field_capacity.data(),
             permeability.data(),
             diffusivity.data(),
-            fertility.data()};
+            fertility.data(),
+            wilting_point.data()};
   }
 
   // Calls `visit(index, centre)` for every cell but the border.

@@ -13,12 +13,13 @@ struct PrepareSoilKernel {
   const float* water;
   const float* nutrients;
   const float* capacity;
+  const float* wilting_point;
   float* saturation;
-  float* per_water;  // 1 / water.
+  float* per_water;  // 1 / water, with what roots cannot take: nutrients dissolve in that too.
   float* concentration;
 
   SAPWOOD_HD void operator()(size_t i) const {
-    const float inverse = 1 / Max(water[i], 1e-12F);
+    const float inverse = 1 / Max(water[i] + wilting_point[i], 1e-12F);
     saturation[i] = water[i] / capacity[i];
     per_water[i] = inverse;
     concentration[i] = nutrients[i] * inverse;

@@ -18,7 +18,8 @@ constexpr double kDenitrification = 0.04;
 
 struct SoilMirrors {
   Device* device = ActiveDevice();
-  Mirror<float> water, nutrients, capacity, field_capacity, permeability, diffusivity, fertility;
+  Mirror<float> water, nutrients, capacity, field_capacity, permeability, diffusivity, fertility,
+      wilting_point;
 };
 
 void DrainBorders(const SoilGrid& grid, const v1::Soil& settings, const SoilCells& cells,
@@ -75,7 +76,8 @@ void Soil::Step(double hours, const SoilWeather& weather, std::span<const Shadow
                         place(mirrors->field_capacity, grid.field_capacity),
                         place(mirrors->permeability, grid.permeability),
                         place(mirrors->diffusivity, grid.diffusivity),
-                        place(mirrors->fertility, grid.fertility)};
+                        place(mirrors->fertility, grid.fertility),
+                        place(mirrors->wilting_point, grid.wilting_point)};
   Mirrored<PatchSoilKernel::Patch> patches;
   std::ranges::sort(changed_);
   for (size_t i = 0; kept && i < changed_.size(); ++i) {

@@ -40,7 +40,7 @@ double Nitrogen::Appetite(const Traits& traits, const Books& books, double criti
       fallen > 0 ? held * kInLitter * fallen / (RichMass(traits, books) + fallen) : 0;
   held -= lost;
   shed += lost;
-  return std::max(kLuxury * critical - held, 0.0);
+  return books.green_area > 0 ? std::max(kLuxury * critical - held, 0.0) : 0;
 }
 
 void Nitrogen::Settle(const Traits& traits, double critical, float activity, float days,

@@ -6,6 +6,9 @@ namespace sapwood {
 namespace {
 
 constexpr float kSeedSegments = 30;  // The root that a seed's reserves pay for.
+// The fine root that they pay for, in metres.
+constexpr float kRootPerSeedGram = 20;
+constexpr float kMostSeedRoot = 10;
 constexpr float kAmpleNutrients = 0.3F;
 constexpr float kLongestWait = 30;  // Days of development between two growths.
 constexpr int kMostCatchUpSteps = 120;
@@ -62,9 +65,12 @@ float LeafAreaOf(const Plant& plant, int64_t hour) {
 }
 
 float FineRootLength(const Plant& plant) {
-  if (!plant.roots || plant.grown.next_part_id == 0) return 0;
-  return plant.thirst.fine_roots * plant.vitals.greatest_leaf_area *
-         plant.species()->proto().roots().fine_length_per_leaf_area();
+  if (!plant.roots || plant.grown.next_part_id == 0 || plant.vitals.greatest_leaf_area == 0)
+    return 0;
+  const float from_seed = Min(kRootPerSeedGram * plant.traits().values.seed_g(), kMostSeedRoot);
+  return plant.thirst.fine_roots *
+         (from_seed + plant.vitals.greatest_leaf_area *
+                          plant.species()->proto().roots().fine_length_per_leaf_area());
 }
 
 absl::StatusOr<bool> GrowRoots(const Land& land, int64_t hour, PartBudget& budget, Plant& plant) {

@@ -20,14 +20,22 @@ TEST(EvapotranspirationTest, MatchesTheWorkedExamplesOfFao56) {
   // 17, Bangkok: its 5.72 allows for a month's warming of the ground.
   EXPECT_NEAR(OnDay("2001-04-15", 13.73, R"("elevation_m": 2, "days": [{"least_temperature_c": 25.6,
       "greatest_temperature_c": 34.8, "radiation_mj_per_m2": 22.65, "vapour_pressure_kpa": 2.85,
-      "wind_m_per_s": 2}])") / 5.72, 1, 0.02);
+      "wind_m_per_s": 2}])") /
+                  5.72,
+              1, 0.02);
   // 18, Brussels.
-  EXPECT_NEAR(OnDay("2001-07-06", 50.8, R"("elevation_m": 100, "days": [{"least_temperature_c": 12.3,
+  EXPECT_NEAR(
+      OnDay("2001-07-06", 50.8, R"("elevation_m": 100, "days": [{"least_temperature_c": 12.3,
       "greatest_temperature_c": 21.5, "radiation_mj_per_m2": 22.07, "vapour_pressure_kpa": 1.409,
-      "wind_m_per_s": 2.078}])") / 3.88, 1, 0.02);
+      "wind_m_per_s": 2.078}])") /
+          3.88,
+      1, 0.02);
   // 20, Lyon, from temperatures alone.
-  EXPECT_NEAR(OnDay("2001-07-15", 45.72, R"("elevation_m": 200, "days": [{"least_temperature_c": 14.8,
-      "greatest_temperature_c": 26.6}])") / 4.56, 1, 0.02);
+  EXPECT_NEAR(
+      OnDay("2001-07-15", 45.72, R"("elevation_m": 200, "days": [{"least_temperature_c": 14.8,
+      "greatest_temperature_c": 26.6}])") /
+          4.56,
+      1, 0.02);
   // Example 3.
   EXPECT_NEAR(SaturationKpa(24.5), 3.075, 0.001);
 }

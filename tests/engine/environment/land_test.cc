@@ -132,8 +132,7 @@ std::string WithNeighbour(const std::string& crop, const std::string& other, dou
 
 TEST(BedTest, APlantFarAwayChangesNothingForACrop) {
   for (const auto make : {&Living, +[](const std::string& json) { return FromScene(json); }}) {
-    const v1::Measures alone =
-        Brief(Stepped(make(WithNeighbour("tomato", "", 0)), 60)).measures();
+    const v1::Measures alone = Brief(Stepped(make(WithNeighbour("tomato", "", 0)), 60)).measures();
     for (const auto& [other, metres] : {std::pair{"apple", 8}, {"oak", 60}, {"maize", 5}}) {
       const v1::Measures with =
           Brief(Stepped(make(WithNeighbour("tomato", other, metres)), 60)).measures();
@@ -170,7 +169,9 @@ TEST(BedTest, ATreeDrinksFromTheBedOfALaterCropAndTheBooksBalance) {
   EXPECT_EQ(whole.beds(), 1);
   EXPECT_NEAR(b.water_at_start() / before.water_at_start(), 1, 1e-5);
   EXPECT_NEAR((b.water_at_start() + b.water_added() - b.runoff() - b.evaporated() - b.drained() -
-               b.taken_up()) / b.water(), 1, 1e-5);
+               b.taken_up()) /
+                  b.water(),
+              1, 1e-5);
   double shown = 0;
   for (const float water : whole.fields(0).values()) shown += water;
   EXPECT_NEAR(1000 * shown * std::pow(whole.cell_size_m(), 3) / b.water(), 1, 1e-4);

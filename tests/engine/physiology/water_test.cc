@@ -29,7 +29,8 @@ TEST(UptakeTest, WaterAndNitrogenBalanceFromRainAndFertiliserToLeafDrainAndAir) 
         "ample": [)",
         ample, "]}"));
     world = Stepped(world, 35);
-    Apply(world, R"({"prune_by_plane": {"point": [0, 0, -0.2], "normal": [0, 0, -1], "roots": true}})");
+    Apply(world,
+          R"({"prune_by_plane": {"point": [0, 0, -0.2], "normal": [0, 0, -1], "roots": true}})");
     Apply(world, R"({"remove_leaves": {"below_m": 0.2}})");
     world = Stepped(World::Load(world.Save()).value(), 25);
 
@@ -44,16 +45,20 @@ TEST(UptakeTest, WaterAndNitrogenBalanceFromRainAndFertiliserToLeafDrainAndAir) 
       fixed += n.fixed_kg();
       const v1::CarbonBalance& c = plant.carbon();
       EXPECT_NEAR((c.respired_kg() + c.shed_kg() + plant.measures().shoot_kg() +
-                   plant.measures().root_kg()) / (c.given_kg() + c.fixed_kg()), 1, 1e-5);
+                   plant.measures().root_kg()) /
+                      (c.given_kg() + c.fixed_kg()),
+                  1, 1e-5);
     }
     const v1::SoilBalance b = world.ReadSoil({}).value().balance();
     const v1::SoilNitrogen& n = b.nitrogen();
     EXPECT_NEAR(to_air / b.taken_up(), 1, 1e-5);
     EXPECT_NEAR(in_plants / n.taken_up_kg(), 1, 1e-5);
     EXPECT_NEAR((b.water() + b.runoff() + b.evaporated() + b.drained() + to_air) /
-                    (b.water_at_start() + b.water_added()), 1, 1e-5);
+                    (b.water_at_start() + b.water_added()),
+                1, 1e-5);
     EXPECT_NEAR((n.held_kg() + n.leached_kg() + n.denitrified_kg() + in_plants) /
-                    (n.at_start_kg() + n.fertiliser_kg() + n.mineralised_kg()), 1, 1e-5);
+                    (n.at_start_kg() + n.fertiliser_kg() + n.mineralised_kg()),
+                1, 1e-5);
     EXPECT_GT(std::min({b.runoff(), b.drained(), n.leached_kg(), n.mineralised_kg()}), 0);
     EXPECT_EQ(fixed > 0, *ample == '\0');
   }
@@ -66,8 +71,9 @@ World WithRootsLeft(World world, double share) {
     heights.push_back(GraphOf(world).nodes.tip(row).z);
   std::ranges::sort(heights, std::greater());
   if (share < 1) {
-    Apply(world, absl::StrCat(R"({"prune_by_plane": {"roots": true, "normal": [0, 0, -1], "point": [0, 0, )",
-                              heights[share * heights.size()], "]}}"));
+    Apply(world, absl::StrCat(
+                     R"({"prune_by_plane": {"roots": true, "normal": [0, 0, -1], "point": [0, 0, )",
+                     heights[share * heights.size()], "]}}"));
   }
   return world;
 }
@@ -79,10 +85,16 @@ TEST(UptakeTest, LosingMoreRootWiltsMoreAndGrowsLess) {
     SCOPED_TRACE(name);
     const World grown = Stepped(Living(SceneOf(name, "", R"(, "soil": {})")), age);
     const double days = after;
-    EXPECT_THAT(ForEach(shares, [&](double share) {
-      return Stepped(WithRootsLeft(grown, share), 1).Measure().leaf_water(); }), Falls());
-    EXPECT_THAT(ForEach(shares, [&](double share) {
-      return Stepped(WithRootsLeft(grown, share), days).Measure().shoot_kg(); }), Falls());
+    EXPECT_THAT(ForEach(shares,
+                        [&](double share) {
+                          return Stepped(WithRootsLeft(grown, share), 1).Measure().leaf_water();
+                        }),
+                Falls());
+    EXPECT_THAT(ForEach(shares,
+                        [&](double share) {
+                          return Stepped(WithRootsLeft(grown, share), days).Measure().shoot_kg();
+                        }),
+                Falls());
   }
 }
 
@@ -116,8 +128,12 @@ TEST(UptakeTest, HotBrightDaysDryAPlantFaster) {
 TEST(UptakeTest, InDryingSoilLeavesDroopAtNoonAndRecoverByNightBeforeTheyFail) {
   for (const char* type : {"loam", "silt"}) {
     SCOPED_TRACE(type);
-    World noon = Stepped(Living(SceneOf("tomato", "", absl::StrCat(
-        R"(, "ample": ["nitrogen"], "soil": {"size": [0.8, 0.8, 0.6], "type": ")", type, "\"}"))), 35);
+    World noon = Stepped(
+        Living(SceneOf(
+            "tomato", "",
+            absl::StrCat(R"(, "ample": ["nitrogen"], "soil": {"size": [0.8, 0.8, 0.6], "type": ")",
+                         type, "\"}"))),
+        35);
     Apply(noon, R"({"set_weather": {"rain_mm_per_day": 0, "temperature_c": 25}})");
     const auto wilt = [](const World& world) {
       return GraphOf(world).organs.wilt[Rows(world, PartKind::kLeaf).back()];
@@ -149,7 +165,8 @@ TEST(UptakeTest, ACutVesselOrWithheldWaterStopsTheDrawOnTheSoil) {
   const double usual = drawn(R"({"water": {}})");
   EXPECT_EQ(drawn(R"({"withhold": {}})"), 0);
   EXPECT_LT(drawn(absl::StrCat(R"({"damage_vessel": {"plant_id": 1, "part_id": )",
-                               GraphOf(world).nodes.id[Stem(world)[1]], "}}")), 0.5 * usual);
+                               GraphOf(world).nodes.id[Stem(world)[1]], "}}")),
+            0.5 * usual);
 }
 
 TEST(UptakeTest, ATreeWithoutRainDoesNotRecoverWithoutRain) {
@@ -166,8 +183,11 @@ TEST(UptakeTest, PlantsThatComeToSoilFullGrownHaveRoots) {
   World planted = bare;
   Apply(planted, R"({"add_soil": {}})");
   EXPECT_GT(Stepped(planted, 20).Measure().leaf_water(), 0.9);
-  EXPECT_LT(Brief(Stepped(Living(SceneOf("tomato", R"(, "transplant_age_days": 25)", R"(, "soil": {})")), 3))
-                .water_stress(), 0.2);
+  EXPECT_LT(
+      Brief(Stepped(Living(SceneOf("tomato", R"(, "transplant_age_days": 25)", R"(, "soil": {})")),
+                    3))
+          .water_stress(),
+      0.2);
 }
 
 v1::SeriesRow Season(const std::string& species, double density, double days,
@@ -178,8 +198,10 @@ v1::SeriesRow Season(const std::string& species, double density, double days,
 TEST(YieldTest, RisesWithWaterLevelsOffAndFallsAgainInClay) {
   const auto yields = [](const char* soil, const std::vector<double>& rains) {
     return ForEach(rains, [soil](double rain) {
-      return Season("maize", 8, 135, absl::StrCat(R"(, "ample": ["nitrogen"], "soil": {"moisture": 0.6, "type": ")",
-          soil, R"("}, "weather": {"rain_mm_per_day": )", rain, "}")).yield_kg_m2();
+      return Season("maize", 8, 135,
+                    absl::StrCat(R"(, "ample": ["nitrogen"], "soil": {"moisture": 0.6, "type": ")",
+                                 soil, R"("}, "weather": {"rain_mm_per_day": )", rain, "}"))
+          .yield_kg_m2();
     });
   };
   const std::vector<double> loam = yields("loam", {0, 1, 2, 5, 20});
@@ -194,7 +216,8 @@ TEST(YieldTest, RisesWithWaterLevelsOffAndFallsAgainInClay) {
 
 std::string Fertilised(double kg_ha) {
   return absl::StrCat(R"(, "soil": {"type": "loam"}, "weather": {"rain_mm_per_day": 4},
-      "management": {"applications": [{"day": 30, "nitrogen_kg_ha": )", kg_ha, "}]}");
+      "management": {"applications": [{"day": 30, "nitrogen_kg_ha": )",
+                      kg_ha, "}]}");
 }
 
 TEST(YieldTest, RisesWithNitrogenAndLevelsOff) {
@@ -221,9 +244,15 @@ TEST(NitrogenTest, LeavesPaleOldestFirstAndLegumesFixTheirOwn) {
   EXPECT_LE(maturity(false), 1.01);
 
   const auto soybean = [&poor](double fixation) {
-    return Stepped(Living(FieldOf("soybean", 30, absl::StrCat(
-        R"(, "overrides": [{"path": "physiology.nitrogen_fixation", "value": ")", fixation, "\"}]"), poor)), 60)
-        .Measure().shoot_kg();
+    return Stepped(Living(FieldOf(
+                       "soybean", 30,
+                       absl::StrCat(
+                           R"(, "overrides": [{"path": "physiology.nitrogen_fixation", "value": ")",
+                           fixation, "\"}]"),
+                       poor)),
+                   60)
+        .Measure()
+        .shoot_kg();
   };
   const std::vector<double> masses = ForEach({0, 0.6, 0.95}, soybean);
   EXPECT_THAT(masses, Rises());
@@ -232,15 +261,19 @@ TEST(NitrogenTest, LeavesPaleOldestFirstAndLegumesFixTheirOwn) {
 
 TEST(AmpleTest, WithBothAPlantGrowsAsWithoutSoil) {
   const World ample = Stepped(Living(SceneOf("bean", "", R"(, "ample": ["water", "nitrogen"],
-      "soil": {"type": "sand", "moisture": 0, "nutrients": 0}, "weather": {"rain_mm_per_day": 0})")), 40);
-  EXPECT_NEAR(ample.Measure().shoot_kg() / Stepped(Living(SceneOf("bean")), 40).Measure().shoot_kg(), 1, 1e-3);
+      "soil": {"type": "sand", "moisture": 0, "nutrients": 0}, "weather": {"rain_mm_per_day": 0})")),
+                              40);
+  EXPECT_NEAR(
+      ample.Measure().shoot_kg() / Stepped(Living(SceneOf("bean")), 40).Measure().shoot_kg(), 1,
+      1e-3);
   EXPECT_GT(ample.Observe().transpiration_mm(), 0);
   EXPECT_THAT(Living(SceneOf("bean", "", R"(, "ample": ["water"])")).warnings(),
               ::testing::ElementsAre(::testing::HasSubstr("no effect without soil")));
 }
 
 TEST(UptakeTest, TheSameOnAnyThreadsHoweverTimeIsCutAndAcrossSaves) {
-  const World start = Living(R"({"plantings": [{"species": "maize", "grid": {"count": 3, "spacing_m": 0.1}},
+  const World start =
+      Living(R"({"plantings": [{"species": "maize", "grid": {"count": 3, "spacing_m": 0.1}},
       {"species": "ivy", "position": [0.4, 0, 0]}, {"species": "oak_rooted", "position": [1, 0, 0]}],
       "soil": {"type": "loam", "moisture": 0.45, "nutrients": 0.2}, "weather": {"rain_mm_per_day": 0}})");
   SetThreadCount(1);
