@@ -6,6 +6,9 @@ namespace sapwood {
 namespace {
 
 constexpr float kSeedSegments = 30;  // The root that a seed's reserves pay for.
+// The fine root that they pay for, in metres.
+constexpr float kRootPerSeedGram = 20;
+constexpr float kMostSeedRoot = 10;
 constexpr float kAmpleNutrients = 0.3F;
 constexpr float kLongestWait = 30;  // Days of development between two growths.
 constexpr int kMostCatchUpSteps = 120;
@@ -34,11 +37,12 @@ absl::Status Grow(const Land& land, double now, float days, float grown_share, P
   } else {
     // A plant that has a life keeps its own books of nitrogen.
     plant.vitals.soil_vigour = plant.life ? 1 : Min(1, report.nutrients / kAmpleNutrients);
-    // Roots keep up with the leaves, and run to twice that in a drought.
+    // Roots keep up with the leaves, and run to twice that for want of water or nitrogen.
     const float wanted =
         grown_share * plant.vitals.greatest_leaf_area * traits.length_per_leaf_area() / thrift +
         kSeedSegments * traits.internode_length();
-    step.most_length = Max(0, wanted * (2 - report.availability) - report.length);
+    const float fed = Min(report.availability, plant.life ? plant.life->nitrogen.Expansion() : 1);
+    step.most_length = Max(0, wanted * (2 - fed) - report.length);
   }
   return plant.roots->Grow(step, report, budget);
 }
@@ -64,9 +68,12 @@ float LeafAreaOf(const Plant& plant, int64_t hour) {
 }
 
 float FineRootLength(const Plant& plant) {
-  if (!plant.roots || plant.grown.next_part_id == 0) return 0;
-  return plant.thirst.fine_roots * plant.vitals.greatest_leaf_area *
-         plant.species()->proto().roots().fine_length_per_leaf_area();
+  if (!plant.roots || plant.grown.next_part_id == 0 || plant.vitals.greatest_leaf_area == 0)
+    return 0;
+  const float from_seed = Min(kRootPerSeedGram * plant.traits().values.seed_g(), kMostSeedRoot);
+  return plant.thirst.fine_roots *
+         (from_seed + plant.vitals.greatest_leaf_area *
+                          plant.species()->proto().roots().fine_length_per_leaf_area());
 }
 
 absl::StatusOr<bool> GrowRoots(const Land& land, int64_t hour, PartBudget& budget, Plant& plant) {
