@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/geometry/buttresses.h"
 #include "engine/organs/bark.h"
 #include "sapwood/v1/appearance.pb.h"
 
@@ -18,6 +19,7 @@ class TubeBuilder {
       : plant_(plant),
         nodes_(plant.graph->nodes),
         stems_(stems),
+        buttresses_(*plant.graph, stems),
         thinning_(thinning),
         extent_(Extent(*plant.graph)),
         detail_(static_cast<int>(detail)),
@@ -45,7 +47,7 @@ class TubeBuilder {
  private:
   bool Kept(int32_t row) const { return thinning_.kept.empty() || thinning_.kept[row] != 0; }
   const Library::Stem& StemOf(int32_t row) const {
-    return stems_[nodes_.style[row] % stems_.size()];
+    return stems_[nodes_.style[buttresses_.StyledLike(row)] % stems_.size()];
   }
   Vec3 End(int32_t row) const {
     return next_[row] != kNoRow ? nodes_.base[next_[row]] : nodes_.tip(row);
@@ -65,11 +67,13 @@ class TubeBuilder {
   Ring RingAt(int32_t row, Vec3 center, Vec3 axis, Vec3 last_x, float radius) const {
     const Vec3 across = Cross(axis, last_x);
     const Vec3 y = Dot(across, across) > 1e-4F ? Normalized(across) : Perpendicular(axis);
+    if (buttresses_.Reaches(row)) center.z += buttresses_.Lift(row, center);
     return {center, Cross(y, axis), y, radius, 0, Sides(radius), row};
   }
 
   // With the flare of a trunk, which fades within a few radii of the ground.
   float Radius(int32_t row) const {
+    if (buttresses_.Reaches(row)) return buttresses_.Radius(row);
     const float radius = nodes_.radius[row];
     const float flare = StemOf(row).style->flare();
     if (flare == 0 || radius <= 0) return radius;
@@ -160,6 +164,7 @@ class TubeBuilder {
   const PlantView& plant_;
   const Nodes& nodes_;
   const std::vector<Library::Stem>& stems_;
+  Buttresses buttresses_;
   Thinning thinning_;
   float extent_;
   int detail_;

@@ -2,6 +2,7 @@
 #include "engine/output/label_files.h"
 #include "engine/output/selection.h"
 #include "engine/render/conditions.h"
+#include "engine/render/cutaway.h"
 #include "engine/render/field_tracer.h"
 #include "engine/render/model_tracer.h"
 #include "engine/render/render.h"
@@ -28,45 +29,33 @@ Detail VisibleDetail(const SceneView& view, const v1::RenderOptions& options) {
   return pixels_a_part > 1 || options.camera().has_position() ? Detail::kMedium : Detail::kLow;
 }
 
-// A bank of earth whose face stands just behind the roots, and whose top is the plants' ground.
-ObstacleView Bank(const SceneView& view, const v1::Camera& camera) {
-  constexpr float kFar = 400;
-  const float azimuth = camera.has_position() ? atan2f(camera.position().y() - camera.target().y(),
-                                                       camera.position().x() - camera.target().x())
-                                              : Radians(camera.azimuth_deg());
-  const Quat turn = AxisAngle(UnitZ(), azimuth);
-  Box roots;  // With +x towards the camera.
-  float top = INFINITY;
-  for (const PlantView& plant : view.plants) {
-    top = Min(top, plant.graph->origin.z);
-    roots.Add(Inverse(turn) * plant.graph->origin);
-    for (size_t row = 0; row < plant.graph->nodes.size(); ++row) {
-      if (plant.graph->nodes.kind[row] == PartKind::kRoot)
-        roots.Add(Inverse(turn) * plant.graph->nodes.tip(row));
-    }
-  }
-  const float face = roots.low.x - 0.02F;
-  auto mesh = std::make_shared<TriangleMesh>();
-  for (const auto& [x, z] :
-       {std::pair{face, top - kFar}, {face, top}, {face, top}, {face - kFar, top}}) {
-    for (const float side : {-kFar, kFar})
-      mesh->vertices.push_back(turn * Vec3{x, roots.center().y + side, z});
-  }
-  mesh->indices = {0, 1, 3, 0, 3, 2, 4, 5, 7, 4, 7, 6};
-  return {.id = UINT32_MAX, .color = "#46352a", .mesh = std::move(mesh)};
-}
-
-absl::StatusOr<Model> PaintedModel(SceneView view, const v1::RenderOptions& options,
+absl::StatusOr<Model> PaintedModel(SceneView view, Vec3 slope, const v1::RenderOptions& options,
                                    const IsCancelled& is_cancelled) {
   const ModelOptions model_options = ModelOptionsOf(options.mesh(), VisibleDetail(view, options));
   if (options.show_roots()) view.plot.reset();  // Its copies would hide them.
   if (options.show_roots() && options.ground() && !view.plants.empty())
-    view.obstacles.push_back(Bank(view, options.camera()));
+    AddBank(view, options.camera(), slope);
   ASSIGN_OR_RETURN(Model model, BuildModel(view, model_options, is_cancelled));
   const bool close =
       options.camera().zoom() >= 2 && options.mesh().lod() == v1::LEVEL_OF_DETAIL_UNSPECIFIED;
   model.Paint(TileFor(close ? Detail::kHigh : model_options.detail));
   return model;
+}
+
+// A camera that is left to find its own height sees roots from the side, and stays above a hill.
+v1::Camera CameraFor(const v1::RenderOptions& options, Vec3 slope) {
+  constexpr float kRootsElevationDeg = 3;
+  constexpr float kClearanceDeg = 12;
+  v1::Camera camera = options.camera();
+  if (camera.has_elevation_deg() || camera.has_position()) return camera;
+  const float azimuth = Radians(camera.azimuth_deg());
+  const float rise = Degrees(atanf(Dot(slope, Vec3{cosf(azimuth), sinf(azimuth), 0})));
+  if (options.show_roots()) {
+    camera.set_elevation_deg(Max(rise, 0) + kRootsElevationDeg);
+  } else if (rise > 0) {
+    camera.set_elevation_deg(rise + kClearanceDeg);
+  }
+  return camera;
 }
 
 absl::StatusOr<std::unique_ptr<Tracer>> TracerFor(const Model& model, int64_t max_triangles,
@@ -88,13 +77,18 @@ absl::StatusOr<Picture> PictureOf(const World& world, const SceneView& view,
         "width and height are ", options.width(), " by ", options.height(), "; at most ",
         max_pixels, " pixels are allowed", options.has_labels() ? " with labels" : ""));
   }
-  ASSIGN_OR_RETURN(const Model model, PaintedModel(view, options, is_cancelled));
-  const std::optional<float> ground = GroundLevel(model, options);
-  ASSIGN_OR_RETURN(const Pinhole camera,
-                   AimCamera(options.camera(), model, ground, options.width(), options.height()));
+  ASSIGN_OR_RETURN(Model model, PaintedModel(view, world.slope(), options, is_cancelled));
+  std::optional<float> ground = GroundLevel(model, options);
+  // Under roots that are shown lies a level floor.
+  const Vec3 slope = ground && !options.show_roots() ? world.slope() : Vec3{};
+  ASSIGN_OR_RETURN(const Pinhole camera, AimCamera(CameraFor(options, world.slope()), model, ground,
+                                                   options.width(), options.height()));
+  if (slope != Vec3{}) ground = 0;
+  // Labels are of roots as thick as they are, and the picture agrees with its labels.
+  if (options.show_roots() && !options.has_labels()) WidenRoots(camera, model);
   ASSIGN_OR_RETURN(const auto tracer,
                    TracerFor(model, world.limits().max_triangles, options, is_cancelled));
-  const Stage stage{model, *tracer, camera, ground};
+  const Stage stage{model, *tracer, camera, ground, slope};
   ASSIGN_OR_RETURN(const Rendering rendering, Photograph(stage, options, is_cancelled));
   Picture picture{EncodePng(rendering.image), rendering.plant_fraction};
   if (options.has_labels()) {

@@ -89,7 +89,8 @@ void MoveTo(const LitScene& scene, const Ray& ray, float distance, Spot& spot) {
   spot.distance = distance;
   spot.position = ray.origin + ray.direction * distance;
   if (spot.soil)
-    spot.position = Vec3{spot.position.x, spot.position.y, *scene.ground} + spot.relief;
+    spot.position =
+        Vec3{spot.position.x, spot.position.y, scene.GroundAt(spot.position)} + spot.relief;
 }
 
 // What a ray met at a finite distance: a triangle, or else the ground.
@@ -99,13 +100,19 @@ Spot SpotAt(const LitScene& scene, const Ray& ray, const Touch& touch, bool seen
                   : Spot{.color = scene.soil->mean_color(), .sun = scene.sky.sun().z, .soil = true};
   if (spot.soil && seen) {
     const Vec3 at = ray.origin + ray.direction * touch.distance;
-    const float blur = 0.8F * touch.distance / scene.camera.focal_pixels / sqrtf(-ray.direction.z);
-    const auto [texel, offset] = scene.soil->Seen({at.x, at.y}, ray.direction, blur);
+    const Vec3 view = scene.Levelled(ray.direction);
+    const float blur = 0.8F * touch.distance / scene.camera.focal_pixels / sqrtf(-view.z);
+    const auto [texel, offset] = scene.soil->Seen({at.x, at.y}, view, blur);
     spot.color = texel.color;
     spot.sun = texel.sun;
     spot.sky = texel.sky;
     // Clods bend the edges of shadows. Rays must still leave from below the lowest leaves.
     spot.relief = {offset.x, offset.y, Min(offset.z, 0.002F)};
+  }
+  if (spot.soil && scene.slope != Vec3{}) {
+    spot.face_normal = spot.normal = spot.bumped_normal = scene.GroundNormal();
+    spot.sun *= Max(Dot(spot.normal, scene.sky.sun()), 0) / Max(scene.sky.sun().z, 0.05F);
+    spot.relief.z += Dot(scene.slope, spot.relief);
   }
   MoveTo(scene, ray, touch.distance, spot);
   return spot;
@@ -252,7 +259,8 @@ class PixelShader {
   }
 
   void Reflect(const Ray& ray) {
-    const float haze = spot_.soil ? 1 / (kHazeHeights * -ray.direction.z) : CropHaze();
+    const float haze =
+        spot_.soil ? 1 / (kHazeHeights * -scene_.Levelled(ray.direction).z) : CropHaze();
     const float sheen = spot_.soil ? 0
                                    : Fresnel(-Dot(spot_.bumped_normal, ray.direction)) *
                                          (1 - spot_.roughness) * 0.4F;

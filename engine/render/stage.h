@@ -25,18 +25,25 @@ struct Stage {
   const Model& model;
   const Tracer& tracer;
   Pinhole camera;
-  std::optional<float> ground;  // Its height.
+  std::optional<float> ground;  // Its height at x = y = 0.
+  Vec3 slope;                   // Its rise for each metre along x and y.
+
+  float GroundAt(Vec3 point) const { return *ground + Dot(slope, point); }
+  Vec3 GroundNormal() const { return Normalized(UnitZ() - slope); }
+  // A direction as it would be if the ground were sheared level.
+  Vec3 Levelled(Vec3 direction) const { return direction - UnitZ() * Dot(slope, direction); }
 
   // Infinite if the ray never comes down on the ground.
   float DistanceToGround(const Ray& ray) const {
-    const bool falls = ground && ray.direction.z < -1e-6F && ray.origin.z > *ground;
-    return falls ? (*ground - ray.origin.z) / ray.direction.z : INFINITY;
+    const float climb = Levelled(ray.direction).z;
+    const bool falls = ground && climb < -1e-6F && ray.origin.z > GroundAt(ray.origin);
+    return falls ? (GroundAt(ray.origin) - ray.origin.z) / climb : INFINITY;
   }
 
   // `touch` is of `ray`, traced as far as the ground.
   Sighting Sight(const Ray& ray, const Touch& touch) const {
     if (touch.distance == INFINITY) return {};
-    if (!touch.found()) return {touch.distance, UnitZ(), kGroundKind};
+    if (!touch.found()) return {touch.distance, GroundNormal(), kGroundKind};
     const Hit hit = tracer.Describe(touch, /*fine=*/true);
     Vec3 normal = Dot(hit.face_normal, ray.direction) > 0 ? -hit.normal : hit.normal;
     // Near an outline, the smooth normal can lean past the edge.

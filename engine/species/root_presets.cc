@@ -12,26 +12,28 @@ namespace {
 // By v1::RootType, from 1.
 constexpr std::array kHabits = {
     R"({"tropism": 0.2, "nutrient_tropism": 0.05, "switch_probability": 1,
-        "switch_decay": 0, "sinker_share": 0.1, "signal_decay": 0.95, "branching": 2,
-        "apical_control": 0.7, "primary_share": 1, "collar_roots": 0})",
+        "switch_decay": 0, "sinker_share": 0.25, "signal_decay": 0.95, "branching": 1,
+        "apical_control": 0.7, "primary_share": 4, "collar_roots": 5,
+        "nutrient_response": 0.5})",
     R"({"tropism": 0.04, "nutrient_tropism": 0.03, "switch_probability": 0.85,
         "switch_decay": 0.002, "sinker_share": 0.35, "signal_decay": 0.97,
         "branching": 0.8, "apical_control": 0.25, "primary_share": 0.5,
         "collar_roots": 5})",
     R"({"tropism": 0.3, "nutrient_tropism": 0.05, "switch_probability": 1,
         "switch_decay": 0, "sinker_share": 0.1, "signal_decay": 0.97, "branching": 0.8,
-        "apical_control": 0.6, "primary_share": 0.05, "collar_roots": 5})",
+        "apical_control": 0.6, "primary_share": 0.05, "collar_roots": 7,
+        "surface_running": 0.6})",
     R"({"tropism": 0.06, "nutrient_tropism": 0.03, "switch_probability": 0,
         "switch_decay": 0, "sinker_share": 0, "signal_decay": 0.9, "branching": 0.5,
         "apical_control": 0.3, "primary_share": 6, "collar_roots": 20})",
 };
 constexpr const char* kEveryHabit =
-    R"({"water_tropism": 0.2, "dominance": 2, "branching_angle": 60, "wander": 0.08,
-        "nutrient_response": 1, "repression": 0.8, "surface_running": 0.25,
+    R"({"water_tropism": 0.12, "dominance": 2, "branching_angle": 60, "wander": 0.08,
+        "nutrient_response": 1, "repression": 0.5, "surface_running": 0.35,
         "control_decay": 0.05, "buds_per_node": 1})";
 // A herb's roots branch much nearer their tips, and go on down through poor subsoil.
 constexpr const char* kHerbHabit =
-    R"({"signal_decay": 0.4, "wander": 0.12, "nutrient_response": 0.5, "repression": 0.3,
+    R"({"signal_decay": 0.4, "wander": 0.12, "nutrient_response": 0.5, "repression": 0.4, "water_tropism": 0.2,
         "surface_running": 0, "apical_control": 0.15})";
 // By v1::RootType, from 1.
 constexpr std::array kHerbHabits = {
@@ -51,8 +53,8 @@ constexpr const char* kRhizomorphSize =
     R"({"growth_rate": 0.00103, "internode_length": 0.03, "tip_diameter": 0.002,
         "reach": 4, "depth": 2.3, "transpiration": 0.4, "drought_tolerance_days": 240})";
 constexpr const char* kForestSize =
-    R"({"growth_rate": 0.0016, "internode_length": 0.1, "tip_diameter": 0.006,
-        "reach": 10, "depth": 2.3, "length_per_leaf_area": 3, "transpiration": 0.2,
+    R"({"growth_rate": 0.0018, "internode_length": 0.13, "tip_diameter": 0.005,
+        "reach": 10, "depth": 2.3, "length_per_leaf_area": 1.6, "transpiration": 0.2,
         "drought_tolerance_days": 240})";
 constexpr const char* kOrchardSize =
     R"({"growth_rate": 0.003, "internode_length": 0.05, "tip_diameter": 0.002,
@@ -73,6 +75,9 @@ void FillRootPresets(v1::Species& species) {
     FillFromJson(kHerbHabit, *roots.mutable_habit());
     FillFromJson(kHerbHabits[roots.type() - 1], *roots.mutable_habit());
   }
+  // Their roots answer a rich soil through the balance with the shoot, which damps it.
+  if (species.has_rhizomorph_model())
+    FillFromJson(R"({"repression": 1.2})", *roots.mutable_habit());
   FillFromJson(kHabits[roots.type() - 1], *roots.mutable_habit());
   FillFromJson(kEveryHabit, *roots.mutable_habit());
   FillFromJson(!IsWoody(species)                ? kHerbSize

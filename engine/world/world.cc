@@ -107,6 +107,12 @@ absl::StatusOr<std::string> World::ToPlantXml(const std::vector<uint32_t>& plant
 
 bool World::has_soil() const { return state_->soil != nullptr; }
 
+Vec3 World::slope() const {
+  if (!has_soil()) return {};
+  const SoilGrid& grid = state_->soil->whole().grid();
+  return {grid.slope_x, grid.slope_y, 0};
+}
+
 absl::StatusOr<v1::SoilBlock> World::ReadSoil(const v1::SoilQuery& query) const {
   RETURN_IF_ERROR(Validate(query));
   ASSIGN_OR_RETURN(const Land* soil, state_->FindSoil());

@@ -112,6 +112,8 @@ class World {
   // Today's light on the plants as they stand, traced when first asked for. Valid as a view is.
   const SceneLight& Light() const;
   bool has_soil() const;
+  // The rise of the ground for each metre along x and y. It passes through the origin.
+  Vec3 slope() const;
   // From any plant.
   bool water_withheld() const;
   // Null if there is none.

@@ -41,7 +41,7 @@ class RootGrowth {
         system_.SignalAndThicken(habit_.dominance(), habit_.signal_decay());
     const std::vector<Demand> demands = GatherDemands();
     const std::vector<float> allotted = system_.Allot(
-        demands, habit_.apical_control() * expf(-habit_.control_decay() * step_.age_days / 365), 0);
+        demands, MainAxisBonus(habit_.apical_control(), habit_.control_decay(), step_.age_days));
     const float fastest = Fastest();
     for (size_t i = 0; i < demands.size(); ++i) {
       const float most = fastest * ease_[i];
@@ -145,7 +145,8 @@ class RootGrowth {
   void SproutFromCollar() {
     const float due = 3 + step_.traits.growth_rate() * step_.age_days / internode_;
     for (int bud = system_.segments[0].buds; bud > Max(habit_.collar_roots() - due, 0); --bud) {
-      const float spread = random_.For(Stream::kAngle).For(bud).Uniform(0.7F, 1.35F);
+      const float spread =
+          random_.For(Stream::kAngle).For(bud).Uniform(IsFibrous() ? 0.6F : 1.05F, 1.45F);
       Sprout(0, kGoldenHalfTurns * bud, spread * Radians(habit_.branching_angle()),
              /*switches=*/!IsFibrous());
     }

@@ -6,10 +6,8 @@ namespace {
 constexpr int kDeflections = 16;
 // A soil's resistance counts by this power at the surface, and by one more at this depth in metres,
 // where the weight above keeps roots from pushing it aside.
-constexpr float kTopsoilFirmness = 0.4F;
+constexpr float kTopsoilFirmness = 0.2F;
 constexpr float kFirmDepth = 0.5F;
-// A level root follows this share of a slope's fall, so that downhill it comes to the surface.
-constexpr float kFollowedFall = 0.4F;
 // The axis of a root that runs over the ground lies this far under it, in metres.
 constexpr float kOnTheGround = 5e-4F;
 constexpr float kMeanRun = 30;  // Segments before it may dive again.
@@ -62,11 +60,17 @@ std::optional<Vec3> RootSteering::Deflect(Vec3 from, Vec3 direction, Random rand
   return best;
 }
 
-// Most roots keep a segment's length of soil over them. Some level ones come up, and run on.
+bool RootSteering::IsRunner(const Segment& tip) const {
+  return tip.vertical == 0 && tip.order == 1 &&
+         lasting_.For(tip.axis).Chance(habit_.surface_running());
+}
+
+// Most roots keep a segment's length of soil over them. Some of the main level ones come up, and
+// run on.
 Vec3 RootSteering::MeetTheAir(const Segment& tip, Vec3 direction, Random random) const {
   const Vec3 up = GroundNormal(grid_);
   const float depth = DepthOf(tip.end) * up.z;
-  const bool runs = tip.vertical == 0 && lasting_.For(tip.axis).Chance(habit_.surface_running());
+  const bool runs = IsRunner(tip);
   const float cover = runs ? kOnTheGround : Min(internode_, depth + internode_ / 4);
   const float rise = Max((depth - cover) / internode_, -1);
   const bool clings =
@@ -78,14 +82,19 @@ Vec3 RootSteering::MeetTheAir(const Segment& tip, Vec3 direction, Random random)
 
 std::optional<Vec3> RootSteering::NextDirection(const Segment& tip, Random random) const {
   Vec3 heading = Normalized(Vec3{tip.direction.x, tip.direction.y, 0}, UnitX());
+  // A level root keeps its depth under a slope. One that does not shun the air stays level as the
+  // ground falls away, and so comes out of it.
+  const bool runs = IsRunner(tip);
   const float climb = grid_.SurfaceAt(heading);
-  heading = Normalized(heading + UnitZ() * Max(climb, kFollowedFall * climb));
+  heading = Normalized(heading + UnitZ() * (runs ? Max(climb, 0) : climb));
   Vec3 direction = tip.direction + (tip.vertical != 0 ? -UnitZ() : heading) * habit_.tropism() +
                    NormalVector(random.For(Stream::kWander)) * habit_.wander();
   if (const std::optional<Land::Spot> cell = OpenCellAt(tip.end)) {
     const Soil::Sample soil = SoilOf(*cell).SampleAt(cell->cell, step_.origin + tip.end);
+    Vec3 water = Pull(soil.moisture_gradient, soil.moisture);
+    if (runs) water.z = 0;
     direction += Pull(soil.nutrient_gradient, soil.nutrients) * habit_.nutrient_tropism() +
-                 Pull(soil.moisture_gradient, soil.moisture) * habit_.water_tropism();
+                 water * habit_.water_tropism();
   }
   return Deflect(tip.end, Normalized(MeetTheAir(tip, Normalized(direction), random)), random);
 }

@@ -29,6 +29,7 @@ class RootSteering {
 
  private:
   float DepthOf(Vec3 point) const;
+  bool IsRunner(const Segment& tip) const;
   Vec3 MeetTheAir(const Segment& tip, Vec3 direction, Random random) const;
 
   const RootStep& step_;

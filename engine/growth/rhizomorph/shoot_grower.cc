@@ -234,7 +234,7 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer, publ
     }
     const std::vector<float> allotted = system_.Allot(
         demands,
-        traits(model().apical_control()) * expf(-traits(model().control_decay()) * age / 365), 0);
+        MainAxisBonus(traits(model().apical_control()), traits(model().control_decay()), age));
     const float internode = traits(model().internode_length());
     const float diameter = traits(model().tip_diameter());
     const float wander = traits(model().wander());

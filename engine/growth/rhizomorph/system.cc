@@ -84,10 +84,7 @@ float System::Maintenance(float internode, float tip_diameter) const {
   return static_cast<float>(sum / (internode * tip_diameter));
 }
 
-std::vector<float> System::Allot(std::span<const Demand> demands, float apical_control,
-                                 double age_days) const {
-  // As printed, equation 13 tends to 0 and starves the leader. Here its bonus fades to none.
-  const float bonus = 1 + apical_control * expf(-0.05F * age_days / 365);
+std::vector<float> System::Allot(std::span<const Demand> demands, float bonus) const {
   std::vector<float> signal(segments.size());
   std::vector<float> rate(
       segments.size());  // First the weighted signals, then the vigour for each unit.

@@ -76,6 +76,12 @@ struct Potentials {
 };
 Potentials Balance(Totals shoot, Totals root, double age_days);
 
+// What the main axis gets at a fork, over a branch with the same claim. As printed, equation 13
+// tends to 0 and starves the leader. Here its bonus fades to none.
+inline float MainAxisBonus(float apical_control, float decay_a_year, double age_days) {
+  return 1 + apical_control * expf(-decay_a_year * age_days / 365);
+}
+
 struct System {
   std::vector<Segment> segments;
   PartId next_id = 0;
@@ -92,8 +98,7 @@ struct System {
   // Equation 2, with lengths in internodes and diameters in tips.
   float Maintenance(float internode, float tip_diameter) const;
   // Equations 13 to 15: the internodes that each tip may grow.
-  std::vector<float> Allot(std::span<const Demand> demands, float apical_control,
-                           double age_days) const;
+  std::vector<float> Allot(std::span<const Demand> demands, float bonus) const;
 
   // Removes the marked segments and all that they bear.
   void Remove(std::vector<uint8_t> gone);
