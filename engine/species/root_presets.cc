@@ -18,7 +18,7 @@ constexpr std::array kHabits = {
     R"({"tropism": 0.04, "nutrient_tropism": 0.03, "switch_probability": 0.85,
         "switch_decay": 0.002, "sinker_share": 0.35, "signal_decay": 0.97,
         "branching": 0.8, "apical_control": 0.25, "primary_share": 0.5,
-        "collar_roots": 5})",
+        "collar_roots": 6, "branching_angle": 50})",
     R"({"tropism": 0.3, "nutrient_tropism": 0.05, "switch_probability": 1,
         "switch_decay": 0, "sinker_share": 0.1, "signal_decay": 0.97, "branching": 0.8,
         "apical_control": 0.6, "primary_share": 0.05, "collar_roots": 7,

@@ -146,7 +146,7 @@ class RootGrowth {
     const float due = 3 + step_.traits.growth_rate() * step_.age_days / internode_;
     for (int bud = system_.segments[0].buds; bud > Max(habit_.collar_roots() - due, 0); --bud) {
       const float spread =
-          random_.For(Stream::kAngle).For(bud).Uniform(IsFibrous() ? 0.6F : 1.05F, 1.45F);
+          random_.For(Stream::kAngle).For(bud).Uniform(IsFibrous() ? 0.6F : 0.95F, 1.45F);
       Sprout(0, kGoldenHalfTurns * bud, spread * Radians(habit_.branching_angle()),
              /*switches=*/!IsFibrous());
     }

@@ -1,3 +1,4 @@
+#include <map>
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
@@ -66,6 +67,22 @@ double Mean(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / values.size();
 }
 
+// One plant off the schedule, or on it. `overrides` is a list of path and value.
+World Grown(bool living, const std::string& species, int seed, double days, const std::string& soil,
+            const std::string& overrides = "") {
+  const std::string scene =
+      absl::StrCat(R"({"seed": )", seed, R"(, "plantings": [{"species": ")", species,
+                   R"(", "overrides": [)", overrides, R"(]}], "soil": {)", soil, "}}");
+  return Stepped(living ? Living(scene) : FromScene(scene), days);
+}
+// Few cells, which makes a young tree's years quick.
+constexpr const char* kTreeSoil = R"("size": [4.8, 4.8, 2.4], "cell_size_m": 0.6)";
+constexpr const char* kHerbSoil = R"("size": [1.6, 1.6, 2.4], "cell_size_m": 0.2)";
+
+std::string Set(const std::string& path, double value) {
+  return absl::StrCat(R"({"path": ")", path, R"(", "value": ")", value, R"("})");
+}
+
 TEST(RootsTest, TypesHaveTheirProportions) {
   using ::testing::AllOf, ::testing::Each, ::testing::Gt, ::testing::Lt;
   const auto ratios = [](const char* species, const char* type) {
@@ -93,13 +110,136 @@ TEST(RootsTest, ARichHalfOutgrowsRichSoilAndAPoorHalfLagsPoorSoil) {
   EXPECT_LT(length(0.1, 1, -1), 0.7 * length(0.1, 0.1, -1));
 }
 
-TEST(RootsTest, ClayKeepsThemShallow) {
-  const auto depths = [](const std::string& type) {
-    return OverSeeds([&](int seed) {
-      return Depth(Rooted("oak_rooted", seed, 5 * kYear, R"(, "soil": {"type": ")" + type + "\"}"));
+// Figure 15.
+TEST(RootsTest, TheSameOakIsATaprootInLoamAndSpreadsInClay) {
+  for (const bool living : {true, false}) {
+    ParallelFor(3, [living](size_t seed) {
+      std::map<std::string, World> young;
+      std::map<std::string, World> old;
+      for (const char* type : {"silt_loam", "sandy_clay_loam", "clay"}) {
+        const World world = Grown(living, "oak_rooted", seed, 2.5 * kYear,
+                                  absl::StrCat(kTreeSoil, R"(, "type": ")", type, "\""));
+        young.emplace(type, world);
+        old.emplace(type, Stepped(world, 3.5 * kYear));
+      }
+      SCOPED_TRACE(absl::StrCat("living ", living, ", seed ", seed));
+      EXPECT_GT(DepthOverRadius(young.at("silt_loam")), 1.4);
+      EXPECT_GT(DepthOverRadius(old.at("silt_loam")), 1);
+      EXPECT_GT(DepthOverRadius(young.at("sandy_clay_loam")), 1);
+      EXPECT_LT(DepthOverRadius(old.at("sandy_clay_loam")), 0.8);
+      EXPECT_LT(DepthOverRadius(young.at("clay")), 1);
+      EXPECT_LT(DepthOverRadius(old.at("clay")), 0.55);
+      EXPECT_LT(Depth(old.at("clay")), 0.7 * Depth(old.at("sandy_clay_loam")));
+      EXPECT_LT(Depth(old.at("sandy_clay_loam")), 0.7 * Depth(old.at("silt_loam")));
     });
+  }
+}
+
+// Figure 16, a and b.
+TEST(RootsTest, TheyAreLongestInMiddlingSoilAndRichSoilDoesNotStuntTheShoot) {
+  constexpr std::array kLevels = {0.02, 1.0, 6.0, 30.0};
+  for (const bool living : {true, false}) {
+    for (const bool tree : {true, false}) {
+      std::array<v1::Measures, 2 * kLevels.size()> runs;  // Two seeds of each.
+      ParallelFor(runs.size(), [&](size_t i) {
+        runs[i] =
+            Grown(living, tree ? "maple_rooted" : "maize", i % 2, tree ? 5 * kYear : 60,
+                  absl::StrCat(tree ? kTreeSoil : kHerbSoil, R"(, "nutrients": )", kLevels[i / 2]))
+                .Measure();
+      });
+      const auto length = [&](int level) {
+        return runs[2 * level].root_length_m() + runs[2 * level + 1].root_length_m();
+      };
+      SCOPED_TRACE(absl::StrCat("living ", living, ", tree ", tree));
+      EXPECT_LT(length(0), 0.8 * length(1));
+      EXPECT_LT(length(2), length(1));
+      EXPECT_LT(length(3), 0.8 * length(2));
+      EXPECT_GT(runs[6].height_m() + runs[7].height_m(),
+                0.97 * (runs[2].height_m() + runs[3].height_m()));
+    }
+  }
+}
+
+// Figure 11.
+TEST(RootsTest, MoreRunOverTheGroundOnASlope) {
+  // The length of root whose back is in the air, beyond the foot of the trunk.
+  const auto bared = [](bool living, float slope, double running) {
+    return Mean(OverSeeds([&](int seed) {
+      const World world =
+          Grown(living, "cherry_rooted", seed, 4 * kYear,
+                absl::StrCat(R"("size": [4.8, 4.8, 1.2], "cell_size_m": 0.6, "slope_x": )", slope),
+                Set("roots.habit.surface_running", running));
+      const Nodes& nodes = GraphOf(world).nodes;
+      double length = 0;
+      for (const int row : Rows(world, kRoot)) {
+        const Vec3 tip = nodes.tip(row);
+        if (Length(tip) > 0.1F && tip.z + nodes.radius[row] > slope * tip.x + 3e-4F)
+          length += nodes.length[row];
+      }
+      return length;
+    }));
   };
-  EXPECT_LT(std::ranges::max(depths("clay")), 0.7 * std::ranges::min(depths("silt_loam")));
+  for (const bool living : {true, false}) {
+    const double steep = bared(living, 0.5F, 0.6);
+    EXPECT_GT(steep, 0.5) << living;
+    EXPECT_GT(steep, 1.3 * bared(living, 0, 0.6)) << living;
+    EXPECT_GT(steep, 5 * bared(living, 0.5F, 0)) << living;
+  }
+}
+
+TEST(RootsTest, CropsReachTheirOwnDepthsHoweverCrowded) {
+  for (const auto& [species, depth] :
+       {std::pair{"strawberry", 0.5}, {"bean", 0.9}, {"wheat", 1.5}, {"maize", 1.7}}) {
+    // So little root for each leaf stands in for a plant that a crowd keeps small.
+    for (const double length_per_leaf_area : {1, 60}) {
+      const World world = Grown(true, species, 1, 90, kHerbSoil,
+                                Set("roots.length_per_leaf_area", length_per_leaf_area));
+      EXPECT_NEAR(world.Measure().root_depth_m(), 0.9 * depth, 0.15 * depth) << species;
+    }
+  }
+}
+
+TEST(RootsTest, WaterloggedSoilStopsAllButTheTolerant) {
+  const auto depth = [](double tolerance) {
+    const std::string scene = absl::StrCat(R"({"plantings": [{"species": "rice", "overrides": [)",
+                                           Set("roots.flood_tolerance", tolerance),
+                                           R"(]}], "weather": {"rain_mm_per_day": 60},
+        "soil": {"type": "clay", "moisture": 2, )",
+                                           kHerbSoil, "}}");
+    return Stepped(Living(scene), 40).Measure().root_depth_m();
+  };
+  EXPECT_LT(depth(0.1), 0.7 * depth(0.5));
+  EXPECT_LT(depth(0.5), 0.9 * depth(1));
+}
+
+TEST(RootsTest, AStubGrowsBackAndDown) {
+  for (const char* species : {"tomato", "maize"}) {
+    World world = Grown(false, species, 1, 30, kHerbSoil);
+    const double before = world.Measure().root_length_m();
+    Apply(world,
+          R"({"prune_by_plane": {"point": [0, 0, -0.025], "normal": [0, 0, -1], "roots": true}})");
+    ASSERT_LT(world.Measure().root_depth_m(), 0.026);
+    const v1::Measures later = Stepped(world, 20).Measure();
+    EXPECT_GT(later.root_length_m(), 0.3 * before) << species;
+    EXPECT_GT(later.root_depth_m(), 0.25) << species;
+  }
+}
+
+TEST(RootsTest, ATreesCollarMatchesItsTrunkAndAGrassHasNoThickRoot) {
+  const auto collar_over_stem = [](const World& world) {
+    const Nodes& nodes = GraphOf(world).nodes;
+    return nodes.radius[Rows(world, kRoot)[0]] / nodes.radius[Rows(world, kStem)[0]];
+  };
+  for (const char* species : {"oak", "spruce", "apple", "maple_rooted"}) {
+    const World young = Grown(false, species, 1, 3 * kYear, kTreeSoil);
+    EXPECT_NEAR(collar_over_stem(young), 1, 0.02) << species;
+    EXPECT_NEAR(collar_over_stem(Stepped(young, 2 * kYear)), 1, 0.02) << species;
+  }
+  const World maize = Grown(false, "maize", 1, 70, kHerbSoil);
+  const Nodes& nodes = GraphOf(maize).nodes;
+  for (const int row : Rows(maize, kRoot)) {
+    if (nodes.parent[row] != kNoRow) EXPECT_LT(nodes.radius[row], 0.2F * nodes.radius[0]);
+  }
 }
 
 TEST(RootsTest, TheyGoRoundRockAndFollowASlope) {
