@@ -35,7 +35,10 @@ export const prune: Tool = {
       const value = { point: { z: -depth.valueAsNumber }, normal: { z: -1 }, roots: true };
       remove(app, { case: "pruneByPlane", value });
     };
-    const ofRoots = [field("Depth (m)", depth), button("Cut the roots below this", undefined, undercut)];
+    const ofRoots = [
+      field("Depth (m)", depth),
+      button("Cut the roots below this", undefined, undercut),
+    ];
     return {
       content: [
         hint(
