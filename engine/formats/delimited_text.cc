@@ -16,8 +16,15 @@ namespace {
 
 constexpr size_t kMostLinesBeforeHeader = 500;
 
+// What a spreadsheet writes for a formula that failed is a value, and not a comment.
+bool StartsComment(const std::string& cell) {
+  static constexpr std::array kErrors = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                         "#NUM!",   "#REF!", "#VALUE!"};
+  return cell.starts_with('#') && std::ranges::count(kErrors, cell) == 0;
+}
+
 bool IsBlank(const std::vector<std::string>& cells) {
-  return cells[0].starts_with('#') || std::ranges::all_of(cells, &std::string::empty);
+  return StartsComment(cells[0]) || std::ranges::all_of(cells, &std::string::empty);
 }
 
 TextTable TableFrom(const std::vector<absl::string_view>& lines, size_t header, char separator) {

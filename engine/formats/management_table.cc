@@ -52,6 +52,12 @@ bool IsManagementHeader(const std::vector<std::string>& cells) {
          (named[kWaterAmount] || named[kNitrogenAmount]);
 }
 
+bool IsTotal(const TextRow& row) {
+  const auto first = std::ranges::find_if_not(row.cells, &std::string::empty);
+  const std::string word = first != row.cells.end() ? Letters(*first) : "";
+  return word == "total" || word == "totals" || word == "sum";
+}
+
 class ManagementReader {
  public:
   ManagementReader(const TextTable& table, const TableColumns& columns)
@@ -180,6 +186,7 @@ absl::StatusOr<Applications> ReadApplications(const v1::TableFile& file,
                                               std::vector<std::string>& warnings) {
   ASSIGN_OR_RETURN(TextTable table, ReadTextTable(file.content(), IsManagementHeader,
                                                   "date or day, with water_mm or nitrogen_kg_ha"));
+  std::erase_if(table.rows, IsTotal);
   ASSIGN_OR_RETURN(const TableColumns columns, FindColumns(table, kManagementKinds, warnings));
   ASSIGN_OR_RETURN(Applications applications,
                    ManagementReader(table, columns).Read(file.date_order()));

@@ -10,6 +10,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "proto/schema/status_macros.h"
 #include "proto/schema/text.h"
 
 namespace sapwood {
@@ -54,21 +55,33 @@ std::optional<ColumnHeading> MatchKind(absl::string_view name, const std::string
   return std::nullopt;
 }
 
-void JoinRowOfUnits(TextTable& table, std::span<const ColumnKind> kinds) {
-  if (table.rows.empty()) return;
+// A row is one of units if it has some, and no numbers. A heading keeps a unit of its own, unless
+// the row gives a different one that is known: then the table cannot be trusted.
+absl::Status JoinRowOfUnits(TextTable& table, std::span<const ColumnKind> kinds) {
+  if (table.rows.empty()) return absl::OkStatus();
+  const TextRow& row = table.rows[0];
   std::vector<std::string> joined = table.header.cells;
+  bool has_units = false;
+  std::optional<size_t> conflict;
   for (size_t i = 0; i < joined.size(); ++i) {
-    const std::optional<ColumnHeading> heading = MatchHeading(joined[i], kinds);
-    const std::string& cell = table.rows[0].Cell(i);
-    if (!heading || Spelling(cell).empty()) continue;
-    if (absl::ascii_isdigit(Spelling(cell)[0])) return;
-    if (kinds[heading->kind].units.empty()) continue;
-    if (FindUnit(kinds[heading->kind], Spelling(cell)) == nullptr) return;
-    if (heading->unit == nullptr) absl::StrAppend(&joined[i], " (", cell, ")");
+    const std::string spelling = Spelling(row.Cell(i));
+    const std::optional<ColumnHeading> heading =
+        spelling.empty() ? std::nullopt : MatchHeading(joined[i], kinds);
+    if (!heading) continue;
+    if (absl::ascii_isdigit(spelling[0])) return absl::OkStatus();
+    const ColumnUnit* unit = FindUnit(kinds[heading->kind], spelling);
+    has_units |= unit != nullptr;
+    if (heading->unit == nullptr) absl::StrAppend(&joined[i], " (", row.Cell(i), ")");
+    if (heading->unit != nullptr && unit != nullptr && unit != heading->unit) conflict = i;
   }
-  if (joined == table.header.cells) return;
+  if (!has_units) return absl::OkStatus();
+  if (conflict) {
+    return Mistake(row, absl::StrCat(Quoted(row.Cell(*conflict)), " is not the unit that ",
+                                     Quoted(joined[*conflict]), " names"));
+  }
   table.header.cells = std::move(joined);
   table.rows.erase(table.rows.begin());
+  return absl::OkStatus();
 }
 
 void WarnOfUnread(std::vector<std::string> unread, std::span<const ColumnKind> kinds,
@@ -127,7 +140,7 @@ absl::StatusOr<TableColumns> FindColumns(TextTable& table, std::span<const Colum
                   [](const std::string& cell) { return !cell.empty(); })) {
     return Mistake(table.header, absl::StrCat("it has more than ", kMostHeadings, " columns"));
   }
-  JoinRowOfUnits(table, kinds);
+  RETURN_IF_ERROR(JoinRowOfUnits(table, kinds));
   TableColumns columns(kinds.size());
   std::vector<std::string> unread;
   for (size_t i = 0; i < std::min(cells.size(), kMostHeadings); ++i) {

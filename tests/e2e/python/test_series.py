@@ -11,7 +11,9 @@ from command import report
 from harness import ROOT
 
 PROFILE = ROOT / "docs/examples/soil-profile.csv"
-WEATHER = "date,tmin,tmax,rain\n" + "".join(f"2024-06-{day:02},14,26,4\n" for day in range(1, 31))
+WEATHER = "Latitude 40\ndate,tmin,tmax,rain\n" + "".join(
+    f"2024-06-{day:02},14,26,4\n" for day in range(1, 31)
+)
 
 
 @pytest.mark.parametrize(

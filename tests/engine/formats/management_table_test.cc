@@ -32,6 +32,8 @@ TEST(ManagementTableTest, SpreadsheetsReadLikeThePlainForm) {
             "[mm];DATE\r\n0;5;25.03.2024\r\n;;\r\n"
             "60;;25.03.2024\r\n;;26.03.2024\r\nNA;25,4;01.03.2024\r\n"),
            "Day\twater_in\tnitrogen (g/m²)\n3/1/24\t1\n3/25/24\t\t6\nMarch 25th 2024\t5 mm",
+           "date,water_mm,N\n,mm,kg/"
+           "ha\n2024-03-01,25.4\n2024-03-25,,60\n2024-03-25,5\nTotal,30.4,60",
            "year,month,day,water,nitrogen\n2024,3,1,25.4\n2024,3,25,,60\n2024,3,25,5",
            "year doy water_cm n\n2024 61 2.54 0\n2024 85 0 60\n2024 85 0.5 0",
        }) {
@@ -62,6 +64,8 @@ TEST(ManagementTableTest, MistakesAreRefusedByLine) {
   EXPECT_THAT(Managed("day,water_mm\nsoon,5"), HasSubstr(R"(line 2: "day" is "soon")"));
   EXPECT_THAT(Managed("day,water_mm\n1,5,5"), HasSubstr("line 2: it has more values"));
   EXPECT_THAT(Managed("day,water (pints)\n1,5"), HasSubstr("line 1: the unit of"));
+  EXPECT_THAT(Managed("day,water_mm\n,in\n1,5"), HasSubstr(R"(line 2: "in" is not the unit)"));
+  EXPECT_THAT(Managed("day,water_mm\n1,5\n#REF!,5"), HasSubstr(R"(line 3: "day" is "#REF!")"));
   EXPECT_THAT(Managed("month,day,water_mm\n3,1,5"), HasSubstr("needs a column for the year"));
   EXPECT_THAT(Managed("date,urea\n2024-03-01,5"), HasSubstr("no line names the columns"));
 }
