@@ -26,7 +26,7 @@ absl::Status ReadTable(const std::string& path, const std::string& date_order, F
 absl::Status SetSoil(const std::string& word, v1::Soil& soil) {
   soil.clear_profile();
   soil.clear_profile_file();
-  const absl::Status named =
+  absl::Status named =
       SetFieldFromJson(soil, FindField(v1::Soil::descriptor(), "type"), word, "--soil");
   if (named.ok()) return named;
   std::error_code error;

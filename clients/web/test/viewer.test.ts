@@ -172,12 +172,13 @@ async function tools(server: Server, browser: Browser) {
 async function waterTheSoil(server: Server, browser: Browser) {
   const id = await server.create("maize", 25);
   const { page, errors } = await openPage(browser, `${server.url}#session=${id}`);
-  const added = async () => {
+  const balance = async () => {
     for await (const { block } of server.client.getSoil({ sessionId: id, query: { zM: -0.05 } })) {
-      if (block?.balance) return block.balance.waterAdded;
+      if (block?.balance) return block.balance;
     }
-    return NaN;
+    return undefined;
   };
+  const added = async () => (await balance())?.waterAdded ?? NaN;
   await press(page, "Soil");
   await press(page, "Add soil");
   await page.getByText("Taken by roots").waitFor();
@@ -187,6 +188,13 @@ async function waterTheSoil(server: Server, browser: Browser) {
   await page.mouse.click(VIEW.x + VIEW.width / 2, VIEW.y + VIEW.height - 30);
   await eventually(async () => (await added()) > before);
   await page.getByLabel("Colour by").selectOption({ label: "Nutrients" });
+  await press(page, "Fertilise everywhere");
+  await eventually(async () => ((await balance())?.nitrogen?.fertiliserKg ?? 0) > 0);
+  const depth = async () => (await server.session(id)).measures!.rootDepthM;
+  const uncut = await depth();
+  await press(page, "Prune");
+  await press(page, "Cut the roots below this");
+  await eventually(async () => (await depth()) < 0.7 * uncut);
   assert.deepEqual(errors, []);
   await page.close();
 }

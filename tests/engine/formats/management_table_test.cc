@@ -32,8 +32,8 @@ TEST(ManagementTableTest, SpreadsheetsReadLikeThePlainForm) {
             "[mm];DATE\r\n0;5;25.03.2024\r\n;;\r\n"
             "60;;25.03.2024\r\n;;26.03.2024\r\nNA;25,4;01.03.2024\r\n"),
            "Day\twater_in\tnitrogen (g/m²)\n3/1/24\t1\n3/25/24\t\t6\nMarch 25th 2024\t5 mm",
-           "date,water_mm,N\n,mm,kg/"
-           "ha\n2024-03-01,25.4\n2024-03-25,,60\n2024-03-25,5\nTotal,30.4,60",
+           ("date,water_mm,N\n,mm,kg/"
+            "ha\n2024-03-01,25.4\n2024-03-25,,60\n2024-03-25,5\nTotal,30.4,60"),
            "year,month,day,water,nitrogen\n2024,3,1,25.4\n2024,3,25,,60\n2024,3,25,5",
            "year doy water_cm n\n2024 61 2.54 0\n2024 85 0 60\n2024 85 0.5 0",
        }) {
