@@ -12,6 +12,7 @@ namespace {
 // 4e-4).
 constexpr float kDiffusivity = 1e-4F;
 constexpr float kMostSuction = 0.02F;  // At the greatest permeability.
+constexpr float kLeastDrainable = 0.01F;  // Of its volume, the pores that drain.
 constexpr float kBulkDensity = 1350;
 // Of its organic nitrogen, a tenth of the carbon, warm and moist topsoil frees this share a day.
 constexpr float kMineralisation = 1e-4F;
@@ -47,7 +48,7 @@ struct Texture {
                                   std::pow(1 - std::pow(1 - std::pow(relative, 1 / m), m), 2);
       relative += std::ldexp(conductivity < 1e-4 / 24 ? 1 : -1, -halving);
     }
-    return Water(relative);
+    return std::min(Water(relative), saturation - 2 * kLeastDrainable);
   }
 };
 
@@ -74,8 +75,9 @@ float Limit(const v1::Soil& soil, float otherwise) {
 // Only water past field capacity falls, so at saturation this permeability carries `ksat_m_h`.
 SoilMaterial Real(const v1::Soil& soil, float wilting_point, float field_capacity, float saturation,
                   float ksat_m_h) {
-  SoilMaterial material{.capacity = Max(saturation - wilting_point, 2e-3F),
-                        .permeability = ksat_m_h / Max(saturation - field_capacity, 1e-3F),
+  saturation = Max(saturation, field_capacity + kLeastDrainable);
+  SoilMaterial material{.capacity = saturation - wilting_point,
+                        .permeability = ksat_m_h / (saturation - field_capacity),
                         .wilting_point = wilting_point};
   material.retention = Clamp((field_capacity - wilting_point) / material.capacity, 0.01F, 1);
   material.mobility = Min(material.permeability, Limit(soil, kUsualMaxPermeability));

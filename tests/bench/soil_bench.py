@@ -1,4 +1,4 @@
-"""The soil's rate of cell updates, and a year of a rooted tree."""
+"""The soil's rate of cell updates, a year of a rooted tree, and a season of a field."""
 
 import sys
 import tempfile
@@ -42,11 +42,20 @@ def rooted_tree(server, nodes=60_000):
     )
 
 
+def field(server):
+    maize = {"species": "maize", "field": {"density_per_m2": 8, "row_spacing_m": 0.75}}
+    for soil_type in ("SILT", "LOAM", "SAND"):
+        world = {"plantings": [maize], "soil": {"type": f"SOIL_TYPE_{soil_type}"}}
+        seconds = grow_seconds(server, world, 140).grow_s
+        print(f"140 days of a maize field in {soil_type.lower()}: {seconds:.2f} s; the target is 0.5")
+
+
 def main():
     with tempfile.TemporaryDirectory() as data:
         server = Server(Path(data))
         soil(server)
         rooted_tree(server)
+        field(server)
         server.kill()
 
 

@@ -1,0 +1,57 @@
+"""Remakes docs/images/yield.svg, and prints its figures.
+
+Needs a build, and Debian's python3-matplotlib.
+"""
+
+import json
+import pathlib
+import subprocess
+from typing import Any
+
+import matplotlib.pyplot as plt  # type: ignore[import]
+
+ROOT = pathlib.Path(__file__).resolve().parent.parent
+RAINS = (0, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 10, 12, 16, 25, 40)
+RATES = (0, 30, 60, 90, 120, 160, 200, 260, 320, 400)
+
+
+def tonnes_a_hectare(**scene: Any) -> float:
+    maize = {"species": "maize", "field": {"density_per_m2": 8, "row_spacing_m": 0.75}}
+    command = [f"{ROOT}/build/bin/sapwood", "grow", "-", "--days", "130", "--json"]
+    text = json.dumps({"plantings": [maize], **scene})
+    totals = json.loads(subprocess.check_output(command, input=text.encode()))
+    return float(10 * totals["yield_kg"] / totals["ground_m2"])
+
+
+def with_rain(soil: str, rain: float) -> float:
+    return tonnes_a_hectare(
+        soil={"type": soil, "moisture": 0.6}, weather={"rain_mm_per_day": rain}, ample=["nitrogen"]
+    )
+
+
+def with_nitrogen(soil: str, rate: float) -> float:
+    halves = [{"day": day, "nitrogen_kg_ha": rate / 2} for day in (10, 45)]
+    return tonnes_a_hectare(
+        soil={"type": soil}, weather={"rain_mm_per_day": 4}, management={"applications": halves}
+    )
+
+
+def main() -> None:
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": 9})
+    figure, (water, nitrogen) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
+    for axes, settings, grow in ((water, RAINS, with_rain), (nitrogen, RATES, with_nitrogen)):
+        for soil in ("sand", "loam", "clay"):
+            yields = [grow(soil, setting) for setting in settings]
+            print(soil, *(f"{x}: {y:.1f}," for x, y in zip(settings, yields)))
+            axes.plot(settings, yields, "o-", markersize=3, label=soil)
+        axes.set(ylabel="dry grain, t/ha", ylim=(0, 12))
+    water.set_xscale("symlog", linthresh=4)
+    water.set_xticks((0, 1, 2, 4, 8, 16, 40), (0, 1, 2, 4, 8, 16, 40))
+    water.set(title="With ample nitrogen", xlabel="rain, mm a day", xlim=(-0.1, 45))
+    nitrogen.set(title="With 4 mm of rain a day", xlabel="fertiliser nitrogen, kg/ha")
+    nitrogen.legend()
+    figure.savefig(ROOT / "docs/images/yield.svg", metadata={"Date": None})
+
+
+if __name__ == "__main__":
+    main()
