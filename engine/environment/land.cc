@@ -1,6 +1,7 @@
 #include "engine/environment/land.h"
 
 #include "absl/strings/str_cat.h"
+#include "engine/core/footprints.h"
 #include "engine/environment/shapes.h"
 #include "engine/environment/soil_materials.h"
 #include "engine/plant/table.h"
@@ -9,13 +10,6 @@ namespace sapwood {
 namespace {
 
 constexpr double kMostBedCells = 1'000'000;  // Of them all.
-constexpr size_t kMostBeds = 1000;
-
-bool Overlap(const Box& a, const Box& b) {
-  constexpr float kSlack = 1e-3F;
-  return Min(a.high.x, b.high.x) - Max(a.low.x, b.low.x) > kSlack &&
-         Min(a.high.y, b.high.y) - Max(a.low.y, b.low.y) > kSlack;
-}
 
 Box Footprint(const SoilGrid& grid) {
   const Vec3 low{grid.corner.x, grid.corner.y, 0};
@@ -37,7 +31,7 @@ v1::Soil BedSettings(const Soil& whole, const Box& box) {
   settings.set_cell_size_m(cell / std::max(1.0, std::round(cell / kHerbCell)));
   settings.mutable_size()->set_x(std::round(box.size().x / cell) * cell);
   settings.mutable_size()->set_y(std::round(box.size().y / cell) * cell);
-  SetVector(box.center(), settings.mutable_center());
+  SetCenter(box, settings);
   if (settings.tick_hours() > 24) {
     settings.set_tick_hours(24);
     settings.set_pace(1);
@@ -58,19 +52,9 @@ absl::Status ChangeEach(std::span<Soil> blocks, Change change) {
 
 }  // namespace
 
-void JoinOverlapping(std::vector<Box>& boxes) {
-  std::vector<Box> apart;
-  for (Box box : boxes) {
-    const auto swallow = [&box](const Box& other) {
-      if (!Overlap(box, other)) return false;
-      box.Add(other);
-      return true;
-    };
-    while (std::erase_if(apart, swallow) > 0) {
-    }
-    apart.push_back(box);
-  }
-  boxes = std::move(apart);
+void SetCenter(const Box& box, v1::Soil& settings) {
+  settings.mutable_center()->set_x(std::round(1000.0 * box.center().x) / 1000);
+  settings.mutable_center()->set_y(std::round(1000.0 * box.center().y) / 1000);
 }
 
 absl::StatusOr<Land> Land::Create(const v1::Soil& settings, std::span<const Vec3> plants,
@@ -91,14 +75,13 @@ absl::Status Land::AddBeds(std::span<const Box> gardens, std::span<const Vec3> p
                            Random random, const Limits& limits, bool inherit) {
   const SoilGrid& grid = whole().grid();
   const bool fine = grid.cell_size < 1.5 * kHerbCell && settings().tick_hours() <= 24;
-  if (!settings().beds() || grid.wraps || fine || gardens.size() > kMostBeds)
-    return absl::OkStatus();
+  if (!settings().beds() || grid.wraps || fine) return absl::OkStatus();
   std::vector<Box> boxes;
   for (const Soil& bed : blocks().subspan(1)) boxes.push_back(Footprint(bed.grid()));
   for (const Box& garden : gardens) {
     if (Overlap(garden, Footprint(grid))) boxes.push_back(InColumns(grid, garden));
   }
-  JoinOverlapping(boxes);
+  boxes = JoinOverlapping(boxes, kMostBeds);
   double cells = 0;
   for (const Box& box : boxes)
     cells += box.size().x * box.size().y * settings().size().z() / std::pow(kHerbCell, 3);

@@ -9,6 +9,10 @@ namespace sapwood {
 
 // The edge of the cells that herbs need, in metres.
 inline constexpr double kHerbCell = 0.1;
+inline constexpr size_t kMostBeds = 1000;
+
+// Centres a soil on a box, in whole millimetres: a bed has the very cells of a soil of its size.
+void SetCenter(const Box& box, v1::Soil& settings);
 
 class Land {
  public:
@@ -70,8 +74,5 @@ class Land {
   std::vector<Soil> blocks_;
   std::vector<uint32_t> bed_of_column_;  // Empty without beds.
 };
-
-// Joins the boxes that overlap, seen from above, until none do.
-void JoinOverlapping(std::vector<Box>& boxes);
 
 }  // namespace sapwood

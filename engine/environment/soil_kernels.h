@@ -34,6 +34,10 @@ SAPWOOD_HD inline float LimitedSlope(float behind, float ahead) {
   return Max(rising, 0) + Min(falling, 0);
 }
 
+// Rounds a flow to what a float of about 1 can tell apart. A cell's amount then gains exactly what
+// its neighbour's loses, where a steady flow would otherwise be rounded the same way for years.
+SAPWOOD_HD inline float Quantised(float flow) { return (flow + 0.75F) - 0.75F; }
+
 // The cells in a line through a face, which lies between the second and the third.
 struct SoilLine {
   const float* concentration[4];
@@ -79,9 +83,9 @@ struct SidewaysFlowKernel {
   float* nutrient_flow;
 
   SAPWOOD_HD void operator()(size_t i) const {
-    const float flow = line.Diffusion(i, diffusion_scale);
+    const float flow = Quantised(line.Diffusion(i, diffusion_scale));
     water_flow[i] = flow;
-    nutrient_flow[i] = line.Carried(i, flow);
+    nutrient_flow[i] = Quantised(line.Carried(i, flow));
   }
 };
 
@@ -102,9 +106,9 @@ struct UpwardFlowKernel {
     const float room = Max(lower_capacity[i] - water[0][i], 0);
     const float falling =
         Min(gravity_scale * Min(permeability[0][i], permeability[1][i]) * loose, 0.5F * room);
-    const float flow = line.Diffusion(i, diffusion_scale) - falling;
+    const float flow = Quantised(line.Diffusion(i, diffusion_scale) - falling);
     water_flow[i] = flow;
-    nutrient_flow[i] = line.Carried(i, flow);
+    nutrient_flow[i] = Quantised(line.Carried(i, flow));
   }
 };
 

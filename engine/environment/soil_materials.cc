@@ -11,7 +11,7 @@ namespace {
 // Of real soil between field capacity and the wilting point, in m2/h (Ritchie 1998 has 2e-5 to
 // 4e-4).
 constexpr float kDiffusivity = 1e-4F;
-constexpr float kMostSuction = 0.02F;  // At the greatest permeability.
+constexpr float kMostSuction = 0.02F;     // At the greatest permeability.
 constexpr float kLeastDrainable = 0.01F;  // Of its volume, the pores that drain.
 constexpr float kBulkDensity = 1350;
 // Of its organic nitrogen, a tenth of the carbon, warm and moist topsoil frees this share a day.

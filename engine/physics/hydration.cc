@@ -11,6 +11,8 @@ namespace {
 // The most water that a watered plant lacks at any tip. Species are drawn by their looks, so some
 // have twigs that would be too thin to feed their leaves.
 constexpr double kGreatestDrop = 0.04;
+// Air enters the vessels of a plant that is cut off from its water, and leaves them this share.
+constexpr double kEmbolised = 0.2;
 constexpr double kNearlySteady = 0.01;
 
 // In the hour before this one.
@@ -116,6 +118,7 @@ WaterCourse Hydration::CourseTo(const Anatomy& anatomy, int64_t hour) const {
   for (size_t i = 0; i < parts.size(); ++i) {
     const int32_t parent = parts[i].parent;
     if (parent == kNoRow && withheld()) network.conductance[i] = 0;
+    if (withheld()) network.conductance[i] *= kEmbolised;
     network.loss[i] *= draw;
     // A new part starts with the water of the one that bears it.
     const Value* level = FindById(levels_, parts[i].id);

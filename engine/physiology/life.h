@@ -14,8 +14,10 @@ namespace sapwood::physiology {
 
 // The weather that it has lately felt. Field names are those in the store.
 struct Memory {
-  float light = 0;  // A running mean of the day's active light in the open, in MJ/m2.
-  float harm = 0;   // The share of its leaves that frost or heat has lately taken.
+  float light = 0;         // A running mean of the day's active light in the open, in MJ/m2.
+  float harm = 0;          // The share of its leaves that frost or heat has lately taken.
+  float shade_reach = 0;   // How far from its base it dims the light of others, in metres.
+  uint32_t traced_on = 0;  // The world's count of days when its light was last traced.
   uint32_t days_to_reckoning = 0;
   uint32_t awake_days = 0;
   uint8_t dormant = 0;  // It has been reckoned since it went dormant.
@@ -24,6 +26,8 @@ struct Memory {
   static void Fields(Visit visit) {
     visit("light", &Memory::light);
     visit("harm", &Memory::harm);
+    visit("shade_reach", &Memory::shade_reach);
+    visit("traced_on", &Memory::traced_on);
     visit("days_to_reckoning", &Memory::days_to_reckoning);
     visit("awake_days", &Memory::awake_days);
     visit("dormant", &Memory::dormant);

@@ -58,7 +58,7 @@ void Nitrogen::Settle(const Traits& traits, double critical, float activity, flo
 }
 
 float Nitrogen::Expansion() const { return Lerp(0.15F, 1, SmoothStep(0.3F, 1.0F, index)); }
-float Nitrogen::Photosynthesis() const { return Lerp(0.15F, 1, SmoothStep(0.1F, 0.9F, index)); }
+float Nitrogen::Photosynthesis() const { return Lerp(0.15F, 1, SmoothStep(0.15F, 1.0F, index)); }
 
 void Nitrogen::Pale(double development, PlantGraph& graph) const {
   const float want = 1 - SmoothStep(0.35F, 0.9F, index);

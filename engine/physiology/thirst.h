@@ -49,6 +49,7 @@ struct Thirst {
   void Rest();
   // Without passing any time: now if `refreshed` is false, or else at the next noon.
   ShootWater Foresee(const WaterPath& path, bool refreshed) const;
+  bool IsParched() const { return stomata < 0.1F; }
   bool IsSound() const;
 
   double taken_up = 0;

@@ -85,7 +85,7 @@ void DescribeUptake(const Plant& plant, v1::PlantDetail& detail) {
   water.set_given(plant.thirst.given);
   water.set_transpired(plant.thirst.transpired);
   water.set_lacking(plant.thirst.lacking);
-  detail.set_water_stress(1 - plant.thirst.stomata);
+  detail.set_water_stress(WaterStress(plant));
   if (!plant.life) return;
   const physiology::Nitrogen& books = plant.life->nitrogen;
   v1::NitrogenBalance& nitrogen = *detail.mutable_nitrogen();

@@ -82,7 +82,7 @@ void ObserveSoil(const WorldState& world, const v1::Measures& measures, double a
   for (const auto& plant : world.plants) {
     transpired += plant->thirst.transpired_a_day;
     if (plant->vitals.dead != 0 || plant->IsDormant(world.hour())) continue;
-    thirst += (1 - plant->thirst.stomata) / measures.living_plants();
+    thirst += WaterStress(*plant) / measures.living_plants();
     if (plant->life) hunger += (1 - plant->life->nitrogen.index) / measures.living_plants();
   }
   row.set_transpiration_mm(transpired / area);

@@ -7,6 +7,11 @@
 #include "engine/world/sway.h"
 
 namespace sapwood {
+namespace {
+
+constexpr float kWithheldStomata = 0.1F;
+
+}  // namespace
 
 Anatomy Dissect(const Plant& plant, int64_t hour) {
   const physiology::Body body = BodyOf(plant, plant.grown, hour);
@@ -32,15 +37,22 @@ bool IsWaterWithheld(const Plant& plant) {
   return plant.physics && plant.physics->hydration.withheld();
 }
 
+float WaterStress(const Plant& plant) {
+  return IsWaterWithheld(plant) ? 1 - kWithheldStomata : 1 - plant.thirst.stomata;
+}
+
 void TurnWater(Plant& plant, const Anatomy& anatomy, const WaterCourse& course, int64_t hour) {
   if (!ChangePhysics(plant).hydration.Turn(anatomy, course, hour)) plant.Die(hour);
 }
 
 void SupplyWater(Plant& plant, int64_t hour, physiology::ShootWater water, float draw,
                  bool gradually) {
-  // A watered plant lacks this much at noon, and stands as it grew. Counting in steps leaves its
-  // water at rest in a soil that barely changes.
-  const auto felt = [](float level) { return Min(roundf(200 * (level + 0.03F)) / 200, 1); };
+  // A watered plant on whole roots lacks this much at noon, and stands as it grew. Counting in
+  // steps leaves its water at rest in a soil that barely changes.
+  const float usual_lack = 0.03F * SmoothStep(0.5F, 1, plant.thirst.fine_roots);
+  const auto felt = [usual_lack](float level) {
+    return Min(roundf(200 * (level + usual_lack)) / 200, 1);
+  };
   const float by_day = water.noon > 0 ? felt(water.noon) : 0;
   const float by_night = water.noon > 0 ? felt(water.night) : 0;
   if (PhysicsOf(plant).hydration.HasSupply(by_day, by_night)) return;

@@ -19,6 +19,8 @@ Anatomy Dissect(const Plant& plant, int64_t hour);
 
 bool IsWaterChanging(const Plant& plant);
 bool IsWaterWithheld(const Plant& plant);
+// How far its stomata are closed.
+float WaterStress(const Plant& plant);
 // At each sunrise and sunset while its water is changing.
 void TurnWater(Plant& plant, const Anatomy& anatomy, const WaterCourse& course, int64_t hour);
 // `draw` is as Hydration::SetDraw takes it. Unless `gradually`, the plant's water follows at once.

@@ -1,6 +1,7 @@
 #include "engine/world/soil_extent.h"
 
 #include "absl/strings/str_format.h"
+#include "engine/core/footprints.h"
 #include "engine/environment/shapes.h"
 #include "engine/environment/soil_materials.h"
 #include "engine/species/root_presets.h"
@@ -91,8 +92,7 @@ std::vector<Box> FindGardens(const WorldState& world, size_t first_plant) {
   for (const auto& plant : std::span(world.plants).subspan(first_plant)) {
     if (IsHerb(*plant)) gardens.push_back(RangeOf(*plant));
   }
-  JoinOverlapping(gardens);
-  return gardens;
+  return JoinOverlapping(gardens, kMostBeds);
 }
 
 void FitSoil(WorldState& world, v1::Soil& settings) {
@@ -106,8 +106,7 @@ void FitSoil(WorldState& world, v1::Soil& settings) {
   }
   if (!settings.profile().empty()) depth = settings.profile().rbegin()->bottom_m();
   if (world.plot) CoverPlot(*world.plot, depth, settings, world.warnings);
-  if (!settings.has_center())
-    SetVector((settings.has_size() ? bases : bounds).center(), settings.mutable_center());
+  if (!settings.has_center()) SetCenter(settings.has_size() ? bases : bounds, settings);
   if (!settings.has_size())
     SetVector({bounds.size().x, bounds.size().y, depth}, settings.mutable_size());
   if (!settings.has_beds()) settings.set_beds(!settings.has_cell_size_m());

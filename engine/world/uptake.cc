@@ -20,7 +20,7 @@ constexpr float kWoodyStore = 20;
 constexpr float kLeastLeafArea = 1e-5F;
 // Stomata stay this far open on roots that have no air at all.
 constexpr float kDrownedStomata = 0.2F;
-constexpr float kParched = 0.1F;  // Of its stomata.
+constexpr float kRecovery = 3;  // The parched days that a better one makes up for.
 // Fine roots grow back by their own length while a tip grows this many metres.
 constexpr float kRegrowth = 0.15F;
 // Days over which a herb's and a woody plant's growth answers their water.
@@ -181,7 +181,7 @@ void Uptake::Finish(int64_t hour) {
   const physiology::ShootWater water =
       world_.ample.water ? physiology::ShootWater() : thirst.Foresee(Path(), /*refreshed=*/false);
   float& parched = plant_.vitals.parched_days;
-  parched = Max(0, parched + (thirst.stomata < kParched ? 1 : -1) * weather_.days);
+  parched = Max(0, parched + (thirst.IsParched() ? 1 : -kRecovery) * weather_.days);
   if (parched > species.roots().drought_tolerance_days() ||
       water.noon < species.wilting().lethal_water()) {
     plant_.Die(hour);

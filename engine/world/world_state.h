@@ -70,7 +70,7 @@ struct WorldState {
   double planted_m2 = 0;
   bool living = false;
   std::optional<Calendar> calendar;
-  std::optional<uint32_t> light_age_days;  // Since it was traced; none if that is due.
+  std::optional<uint32_t> light_age_days;  // Since all of it was traced; none if that is due.
   mutable LightCache light_cache;
   std::optional<v1::Physics> physics;  // With its presets.
   int64_t motion_nanoseconds = 0;

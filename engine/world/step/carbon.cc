@@ -3,19 +3,13 @@
 #include "engine/world/step/stages.h"
 
 namespace sapwood {
-namespace {
-
-constexpr float kClosedStomata = 0.1F;
-
-}  // namespace
 
 void FixCarbon(Step& step, int64_t hour) {
   const Sky yesterday = step.world.SkyOn(hour / kHoursPerDay - 1);
   ParallelRanges(step.plants.size(), 256, [&](size_t begin, size_t end) {
     for (const auto& plant : std::span(step.plants).subspan(begin, end - begin)) {
       if (!IsAtWork(*plant)) continue;
-      plant->life->Live(plant->traits(), yesterday,
-                        IsWaterWithheld(*plant) ? kClosedStomata : plant->thirst.stomata,
+      plant->life->Live(plant->traits(), yesterday, 1 - WaterStress(*plant),
                         plant->IsDormant(hour));
     }
   });

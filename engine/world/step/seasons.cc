@@ -32,7 +32,9 @@ absl::Status FollowSeason(Step& step, const Sky& day, int64_t hour, Plant& plant
       plant.Die(hour, *death);
       return absl::OkStatus();
     }
-    const float dried = SmoothStep(kFirstLeafFall, kLastLeafFall, plant.vitals.parched_days);
+    const float dried = plant.thirst.IsParched()
+                            ? SmoothStep(kFirstLeafFall, kLastLeafFall, plant.vitals.parched_days)
+                            : 0;
     HarmLeaves(Max(physiology::LeafHarm(traits, day.weather), dried), hour, plant);
   }
   life.phenology.Pass(traits, day, MomentOf(plant, hour));

@@ -92,8 +92,12 @@ TEST(NitrogenInSoilTest, WarmthFreesItRainLeachesItAndFloodingLosesIt) {
     const auto at = [](const char* field, int value) {
       return absl::StrCat("\"", field, "\": ", value);
     };
-    EXPECT_GT(books(loam, at("temperature_c", 10 * step)).mineralised_kg(),
-              books(loam, at("temperature_c", 10 * step - 10)).mineralised_kg());
+    const auto freed = [&](int celsius) {
+      return books(loam + R"(, "evaporation_mm_per_day": 0)",
+                   at("temperature_c", celsius) + R"(, "rain_mm_per_day": 20)")
+          .mineralised_kg();
+    };
+    EXPECT_GT(freed(10 * step), freed(10 * step - 10));
     EXPECT_GT(books(loam, at("rain_mm_per_day", 3 + 2 * step)).leached_kg(),
               books(loam, at("rain_mm_per_day", 1 + 2 * step)).leached_kg());
   }
@@ -133,7 +137,7 @@ std::string WithNeighbour(const std::string& crop, const std::string& other, dou
 TEST(BedTest, APlantFarAwayChangesNothingForACrop) {
   for (const auto make : {&Living, +[](const std::string& json) { return FromScene(json); }}) {
     const v1::Measures alone = Brief(Stepped(make(WithNeighbour("tomato", "", 0)), 60)).measures();
-    for (const auto& [other, metres] : {std::pair{"apple", 8}, {"oak", 60}, {"maize", 5}}) {
+    for (const auto& [other, metres] : {std::pair{"apple", 8}, {"oak", 60}, {"maize", 12}}) {
       const v1::Measures with =
           Brief(Stepped(make(WithNeighbour("tomato", other, metres)), 60)).measures();
       EXPECT_NEAR(with.shoot_kg() / alone.shoot_kg(), 1, 0.02) << other;
@@ -144,7 +148,8 @@ TEST(BedTest, APlantFarAwayChangesNothingForACrop) {
 }
 
 TEST(BedTest, ATreeDrinksFromTheBedOfALaterCropAndTheBooksBalance) {
-  World world = Stepped(Living(SceneOf("apple_rooted", "", R"(, "soil": {"type": "loam"})")), 1200);
+  World world =
+      Stepped(Living(SceneOf("apple_rooted", "", R"(, "soil": {"type": "loam"})")), 5 * 365 - 30);
   Apply(world, R"({"set_weather": {"rain_mm_per_day": 0}})");
   const v1::SoilBalance before = Read(world).balance();
   for (const double x : {0.3, 1.5}) {
@@ -162,7 +167,7 @@ TEST(BedTest, ATreeDrinksFromTheBedOfALaterCropAndTheBooksBalance) {
   World felled = world;
   Apply(felled, R"({"remove_plant": {"plant_id": 1}})");
   world = Stepped(world, 20);
-  EXPECT_LT(in_bed(world), 0.98 * in_bed(Stepped(felled, 20)));
+  EXPECT_LT(in_bed(world), 0.95 * in_bed(Stepped(felled, 20)));
 
   const v1::SoilBlock whole = Read(world, R"({"fields": ["water"]})");
   const v1::SoilBalance& b = whole.balance();

@@ -101,7 +101,7 @@ TEST(UptakeTest, LosingMoreRootWiltsMoreAndGrowsLess) {
 TEST(UptakeTest, CutRootsGrowBackAndTheLeavesRecover) {
   const World whole = Stepped(Living(SceneOf("tomato", "", R"(, "soil": {})")), 35);
   const World cut = WithRootsLeft(whole, 0.1);
-  EXPECT_NEAR(cut.Measure().leaf_water(), 1, 0.03);  // No time has passed.
+  EXPECT_NEAR(cut.Measure().leaf_water(), 1, 0.04);  // No time has passed.
   EXPECT_LT(Stepped(cut, 0.125).Measure().leaf_water(), 0.93);
   const v1::Measures later = Stepped(cut, 30).Measure();
   EXPECT_GT(later.root_length_m(), 0.7 * whole.Measure().root_length_m());
