@@ -18,6 +18,7 @@ struct SoilCells {
   const float* diffusivity;
   const float* fertility;
   const float* wilting_point;
+  float held_share = 0;  // Of its fertility, the nutrients that water does not carry.
 
   // From 0 to 1, as the pores that drain fill up.
   SAPWOOD_HD static float Waterlogging(float water, float field_capacity, float capacity) {
@@ -82,8 +83,9 @@ struct DrainKernel {
     const float falling =
         gravity_scale * cells.permeability[cell] * (water - cells.field_capacity[cell]);
     if (falling <= 0) return;
-    tallies[i].leached -= cells.SetNutrients(
-        cell, cells.nutrients[cell] * (1 - falling / (water + cells.wilting_point[cell])));
+    const float loose = Max(cells.nutrients[cell] - cells.held_share * cells.fertility[cell], 0);
+    const float leached = loose * falling / (water + cells.wilting_point[cell]);
+    tallies[i].leached -= cells.SetNutrients(cell, cells.nutrients[cell] - leached);
     tallies[i].drained -= cells.AddWater(cell, -falling);
   }
 };

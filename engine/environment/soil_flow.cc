@@ -28,7 +28,7 @@ float SidewaysScale(const SoilGrid& grid, int axis, float hours) {
 // A run of layers that one thread steps.
 class Slab {
  public:
-  Slab(const SoilGrid& grid, int first, int end);
+  Slab(const SoilGrid& grid, float held_share, int first, int end);
 
   // Reads what it needs of the slabs on either side, before they change.
   void ReadNeighbours(float hours, const float* water, const float* nutrients);
@@ -51,6 +51,7 @@ class Slab {
   void FlowSideways(int layer, float hours, int axis, Flow& into);
 
   const SoilGrid& grid_;
+  float held_share_;
   int first_, end_;
   size_t margin_;  // Before and after each buffer's layer, for reads past its ends.
   std::array<Prepared, 4> prepared_;
@@ -58,8 +59,8 @@ class Slab {
   Flow x_, y_, below_, above_, top_;
 };
 
-Slab::Slab(const SoilGrid& grid, int first, int end)
-    : grid_(grid), first_(first), end_(end), margin_(2 * grid.row()) {
+Slab::Slab(const SoilGrid& grid, float held_share, int first, int end)
+    : grid_(grid), held_share_(held_share), first_(first), end_(end), margin_(2 * grid.row()) {
   const std::vector<float> blank(grid.layer() + 2 * margin_);
   over_ = {blank, blank, blank};
   prepared_.fill(over_);
@@ -69,8 +70,9 @@ Slab::Slab(const SoilGrid& grid, int first, int end)
 void Slab::Prepare(int layer, const float* water, const float* nutrients, Prepared& into) const {
   const size_t start = std::clamp(layer, 0, grid_.cells_z + 1) * grid_.layer();
   RunVectorised(PrepareSoilKernel{water + start, nutrients + start, &grid_.capacity[start],
-                                  &grid_.wilting_point[start], &into.saturation[margin_],
-                                  &into.per_water[margin_], &into.concentration[margin_]},
+                                  &grid_.wilting_point[start], &grid_.fertility[start], held_share_,
+                                  &into.saturation[margin_], &into.per_water[margin_],
+                                  &into.concentration[margin_]},
                 0, grid_.layer());
 }
 
@@ -162,7 +164,8 @@ class FlowByLayers : public SoilFlow {
     const int count = std::clamp<int>(grid.size() / kCellsPerSlab, 1,
                                       std::clamp(grid.cells_z / 4, 1, ThreadCount()));
     for (int i = 0; i < count; ++i)
-      slabs_.emplace_back(grid, 1 + grid.cells_z * i / count, 1 + grid.cells_z * (i + 1) / count);
+      slabs_.emplace_back(grid, cells.held_share, 1 + grid.cells_z * i / count,
+                          1 + grid.cells_z * (i + 1) / count);
   }
 
   void Step(float hours) override {
@@ -197,7 +200,8 @@ class FlowAtOnce : public SoilFlow {
     const float diffusion_scale = hours / (grid_.cell_size * grid_.cell_size);
     RunOnDevice(grid_.size(),
                 PrepareSoilKernel{cells_.water, cells_.nutrients, cells_.capacity,
-                                  cells_.wilting_point, saturation_, per_water_, concentration_});
+                                  cells_.wilting_point, cells_.fertility, cells_.held_share,
+                                  saturation_, per_water_, concentration_});
     for (const int axis : {0, 1}) {
       const SoilRings rings = RingsAlong(grid_, axis);
       const float scale = SidewaysScale(grid_, axis, hours);

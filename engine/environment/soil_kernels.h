@@ -14,6 +14,8 @@ struct PrepareSoilKernel {
   const float* nutrients;
   const float* capacity;
   const float* wilting_point;
+  const float* fertility;
+  float held_share;  // As in SoilCells.
   float* saturation;
   float* per_water;  // 1 / water, with what roots cannot take: nutrients dissolve in that too.
   float* concentration;
@@ -22,7 +24,7 @@ struct PrepareSoilKernel {
     const float inverse = 1 / Max(water[i] + wilting_point[i], 1e-12F);
     saturation[i] = water[i] / capacity[i];
     per_water[i] = inverse;
-    concentration[i] = nutrients[i] * inverse;
+    concentration[i] = Max(nutrients[i] - held_share * fertility[i], 0) * inverse;
   }
 };
 

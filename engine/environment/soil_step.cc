@@ -16,6 +16,8 @@ constexpr float kStormHours = 6;
 // The share of its nitrogen that waterlogged soil loses in a day at 20 degrees.
 constexpr double kDenitrification = 0.04;
 
+constexpr float kHeldAsAmmonium = 0.3F;  // Of its fertility.
+
 struct SoilMirrors {
   Device* device = ActiveDevice();
   Mirror<float> water, nutrients, capacity, field_capacity, permeability, diffusivity, fertility,
@@ -77,7 +79,8 @@ void Soil::Step(double hours, const SoilWeather& weather, std::span<const Shadow
                         place(mirrors->permeability, grid.permeability),
                         place(mirrors->diffusivity, grid.diffusivity),
                         place(mirrors->fertility, grid.fertility),
-                        place(mirrors->wilting_point, grid.wilting_point)};
+                        place(mirrors->wilting_point, grid.wilting_point),
+                        weather.living ? kHeldAsAmmonium : 0};
   Mirrored<PatchSoilKernel::Patch> patches;
   std::ranges::sort(changed_);
   for (size_t i = 0; kept && i < changed_.size(); ++i) {

@@ -23,6 +23,8 @@ std::string Explain(const Death& death) {
       return "starvation, with too little light or leaf to keep it";
     case Cause::kAge:
       return "old age, as an annual that has ripened";
+    case Cause::kDrowning:
+      return "waterlogging";
     default:
       return "lack of water";
   }

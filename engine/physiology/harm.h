@@ -11,7 +11,14 @@
 namespace sapwood::physiology {
 
 // The values are stored.
-enum class Cause : uint8_t { kThirst = 0, kCold = 1, kHeat = 2, kHunger = 3, kAge = 4 };
+enum class Cause : uint8_t {
+  kThirst = 0,
+  kCold = 1,
+  kHeat = 2,
+  kHunger = 3,
+  kAge = 4,
+  kDrowning = 5
+};
 
 struct Death {
   Cause cause = Cause::kThirst;

@@ -49,6 +49,7 @@ absl::StatusOr<SharedSpecies> Build(v1::Species species, const Overrides& overri
   ASSIGN_OR_RETURN(built->root_style,
                    built->compiled->FindStyle(built->proto().roots().style(), "roots.style"));
   for (const v1::Obstacle& part : built->proto().trellis()) {
+    if (part.has_ground()) return absl::InvalidArgumentError("a trellis cannot have a ground");
     std::vector<std::string> warnings;
     ASSIGN_OR_RETURN(TriangleMesh mesh, Tessellate(part, warnings));
     built->trellis.push_back(

@@ -13,7 +13,8 @@ constexpr float kFastestDrying = 0.35F;
 constexpr float kFastestForaging = 0.25F;
 // The soil, in cubic metres, whose nitrogen a metre of root takes in a day. Under the schedule
 // only the drawn roots count.
-constexpr float kForaging = 1e-4F;
+constexpr float kForaging = 4e-4F;
+constexpr float kScheduledForaging = 8.6e-5F;
 // What a plant holds over what its blades do.
 constexpr float kHerbStore = 3;
 constexpr float kWoodyStore = 20;
@@ -73,16 +74,16 @@ void Uptake::Survey(const Land& land, const RootCrowd& crowd, int64_t hour) {
   const float fastest = 1.8F * -expm1f(-kFastestDrying * weather_.days) / weather_.days;
   wells_.reserve(zone_.cells.size());
   air_.reserve(zone_.cells.size());
-  float mean_air = zone_.cells.empty() ? 1 : 0;
+  mean_air_ = zone_.cells.empty() ? 1 : 0;
   for (const auto& [spot, share] : zone_.cells) {
     const Soil& soil = land.blocks()[spot.block];
     const float air = air_.emplace_back(1 - drowning * soil.Waterlogging(spot.cell));
-    mean_air += share * air;
+    mean_air_ += share * air;
     wells_.push_back(physiology::Well::In(
         soil.Moisture(spot.cell), conductance * share * air,
         fastest * soil.Litres(spot.cell) * Min(share * length / crowd.At(spot), 1)));
   }
-  health_ = Min(Lerp(kDrownedStomata, 1, mean_air + 1e-4F), 1) * OpenVessels(plant_, hour);
+  health_ = Min(Lerp(kDrownedStomata, 1, mean_air_ + 1e-4F), 1) * OpenVessels(plant_, hour);
   if (plant_.life) {
     const physiology::Life& life = *plant_.life;
     demand_ = weather_.reference_et * plant_.traits().values.crop_coefficient() *
@@ -127,7 +128,7 @@ void Uptake::AskForNitrogen(const Land& land, const RootCrowd& crowd) {
     appetite = plant_.life->nitrogen.Appetite(plant_.traits(), books, critical_nitrogen_);
   }
   const float length = ActiveLength(plant_, zone_);
-  const float foraging = kForaging * (plant_.life ? 1 : zone_.drawn_length / length);
+  const float foraging = plant_.life ? kForaging : kScheduledForaging * zone_.drawn_length / length;
   double offered = 0;
   nitrogen_.resize(appetite > 0 ? zone_.cells.size() : 0);
   for (size_t i = 0; i < nitrogen_.size(); ++i) {
@@ -184,7 +185,8 @@ void Uptake::Finish(int64_t hour) {
   parched = Max(0, parched + (thirst.IsParched() ? 1 : -kRecovery) * weather_.days);
   if (parched > species.roots().drought_tolerance_days() ||
       water.noon < species.wilting().lethal_water()) {
-    plant_.Die(hour);
+    using enum physiology::Cause;
+    plant_.Die(hour, {mean_air_ < 0.5F ? kDrowning : kThirst});
     SupplyWater(plant_, hour, {0, 0}, 1, /*gradually=*/false);
     return;
   }

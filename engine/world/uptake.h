@@ -63,6 +63,7 @@ class Uptake {
   std::vector<float> nitrogen_;
 
   float demand_ = 0;
+  float mean_air_ = 1;
   float health_ = 1;
   double critical_nitrogen_ = 0;
 };

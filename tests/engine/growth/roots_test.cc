@@ -154,7 +154,10 @@ TEST(RootsTest, TheySeekWater) {
 TEST(VigourTest, WithoutRainPlantsEndSmallerAndALongDroughtKills) {
   const std::string dry = R"(, "soil": {}, "weather": {"rain_mm_per_day": 0})";
   for (int seed = 0; seed < 5; ++seed) {
-    EXPECT_LT(Rooted("maize", seed, 85, dry).Measure().height_m(),
+    // A lone plant lasts a season on a deep soil that starts wet.
+    const std::string pot =
+        R"(, "soil": {"size": [0.5, 0.5, 0.5]}, "weather": {"rain_mm_per_day": 0})";
+    EXPECT_LT(Rooted("maize", seed, 85, pot).Measure().height_m(),
               0.8 * Rooted("maize", seed, 85, R"(, "soil": {})").Measure().height_m());
     EXPECT_LT(Volume(Rooted("oak_rooted", seed, 5 * kYear, dry), kStem),
               0.3 * Volume(Rooted("oak_rooted", seed, 5 * kYear), kStem));

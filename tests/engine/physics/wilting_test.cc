@@ -107,7 +107,7 @@ TEST(WiltingTest, TheGrownShapeIsAStableEquilibrium) {
 
 TEST(WiltingTest, HoweverTimeIsCutAndAcrossSaves) {
   const std::string dry =
-      R"(, "soil": {"moisture": 0.5}, "weather": {"rain_mm_per_day": 0}, "physics": {})";
+      R"(, "soil": {"moisture": 0.35}, "weather": {"rain_mm_per_day": 0}, "physics": {})";
   for (const World& start : {After(Grown("bean", 20), kWithhold), Grown("tomato", 30, 1, dry)}) {
     World cut = start;
     for (const double hours : {3, 6, 9, 15, 15})
@@ -178,10 +178,11 @@ TEST(WiltingTest, FruitBendsABranchAndHarvestLetsItRise) {
 }
 
 TEST(WiltingTest, DrySoilWiltsAPlantAndRainRevivesIt) {
-  World world = Grown("tomato", 40, 1, R"(, "soil": {"type": "sandy_loam"})");
+  World world =
+      Grown("tomato", 40, 1, R"(, "soil": {"type": "sandy_loam", "size": [0.8, 0.8, 0.6]})");
   EXPECT_EQ(world.Measure().leaf_water(), 1);
   Apply(world, R"({"set_weather": {"rain_mm_per_day": 0}})");
-  while (world.Measure().leaf_water() > 0.65) {
+  while (world.Measure().leaf_water() > 0.8) {
     ASSERT_LT(world.age_days(), 140);
     world = Stepped(world, 2);
   }

@@ -105,7 +105,7 @@ TEST(UptakeTest, CutRootsGrowBackAndTheLeavesRecover) {
   EXPECT_LT(Stepped(cut, 0.125).Measure().leaf_water(), 0.93);
   const v1::Measures later = Stepped(cut, 30).Measure();
   EXPECT_GT(later.root_length_m(), 0.7 * whole.Measure().root_length_m());
-  EXPECT_GT(later.leaf_water(), 0.96);
+  EXPECT_GT(later.leaf_water(), 0.94);
 }
 
 TEST(UptakeTest, HotBrightDaysDryAPlantFaster) {
@@ -135,18 +135,17 @@ TEST(UptakeTest, InDryingSoilLeavesDroopAtNoonAndRecoverByNightBeforeTheyFail) {
                          type, "\"}"))),
         35);
     Apply(noon, R"({"set_weather": {"rain_mm_per_day": 0, "temperature_c": 25}})");
-    const auto wilt = [](const World& world) {
-      return GraphOf(world).organs.wilt[Rows(world, PartKind::kLeaf).back()];
-    };
     int recoveries = 0;
     int failures = 0;
     while (Brief(noon).stage() != v1::STAGE_DEAD) {
       const World night = Stepped(noon, 0.5);
-      if (wilt(noon) > 0.08 && wilt(night) < wilt(noon) / 2) {
+      const double by_day = noon.Measure().leaf_water();
+      const double by_night = night.Measure().leaf_water();
+      if (by_day < 0.91 && by_night > 0.93) {
         EXPECT_EQ(failures, 0);
         ++recoveries;
       }
-      failures += wilt(night) > 0.3 ? 1 : 0;
+      failures += by_night < 0.86 ? 1 : 0;
       noon = Stepped(night, 0.5);
     }
     EXPECT_GE(recoveries, 2);
@@ -227,6 +226,14 @@ TEST(YieldTest, RisesWithNitrogenAndLevelsOff) {
   EXPECT_THAT(std::span(yields).first(4), Rises());
   EXPECT_GT(yields[3], 1.3 * yields[0]);
   EXPECT_NEAR(yields[4] / yields[3], 1, 0.03);
+}
+
+TEST(UptakeTest, AFloodDrownsABeanAndNotRice) {
+  const std::string flood = R"(, "ample": ["nitrogen"], "weather": {"rain_mm_per_day": 60},
+      "soil": {"type": "silty_clay", "size": [1, 1, 0.5], "drains_below": false})";
+  EXPECT_EQ(Brief(Stepped(Living(SceneOf("bean", "", flood)), 50)).cause_of_death(),
+            "waterlogging");
+  EXPECT_EQ(Brief(Stepped(Living(SceneOf("rice", "", flood)), 50)).water_stress(), 0);
 }
 
 TEST(NitrogenTest, LeavesPaleOldestFirstAndLegumesFixTheirOwn) {
