@@ -82,18 +82,21 @@ double RootSystem::AbsorbingLength(const v1::Roots& traits, double age_days) con
 
 RootZone RootSystem::Zone(const v1::Roots& traits, const Land& land, Vec3 origin,
                           double age_days) const {
-  constexpr float kFineReach = 0.25F;  // Over that of the whole system.
-  const float spread = kFineReach * traits.reach() * Min(system_.segments.size() / 200.0F, 1);
+  constexpr float kFineReach = 0.35F;  // Over that of the whole system.
+  const float reach = traits.reach();
+  const float spread = kFineReach * reach * Min(system_.segments.size() / 200.0F, 1);
   RootZone zone;
   absl::flat_hash_map<uint64_t, uint32_t> index_of;
   index_of.reserve(system_.segments.size() / 4);
   double total = 0;
   for (const Segment& segment : system_.segments) {
-    // Its fine roots are short-lived, and now lie to one side of it, unless that is rock or air.
+    // Its fine roots are short-lived, and now lie to one side of it, unless that is out of reach.
     const uint64_t luck = Random::FromKey(key_).For(uint64_t{steps_} << 32 | segment.id).key();
     const Vec3 aside{static_cast<int16_t>(luck) / 32768.0F,
                      static_cast<int16_t>(luck >> 16) / 32768.0F, 0};
-    std::optional<Land::Spot> spot = land.Find(origin + segment.end + aside * spread);
+    const Vec3 fine = segment.end + aside * spread;
+    std::optional<Land::Spot> spot;
+    if (fine.x * fine.x + fine.y * fine.y < reach * reach) spot = land.Find(origin + fine);
     if (!spot) spot = land.Find(origin + segment.end);
     if (!spot || segment.length == 0) continue;
     const auto [entry, added] =
