@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "engine/environment/soil_kernels.h"
 
@@ -15,18 +16,22 @@ struct SoilRings {
   ptrdiff_t stride;  // From a cell to the next.
   int cells;
 
-  // Cells -1 and `cells` are the border.
-  SAPWOOD_HD ptrdiff_t Index(size_t line, int cell) const {
-    return static_cast<ptrdiff_t>(line / per_layer * layer) +
-           static_cast<ptrdiff_t>(line % per_layer + 1) * apart + (cell + 1) * stride;
+  // The index of a line's first cell. The border is one before it, and `cells` after.
+  SAPWOOD_HD ptrdiff_t Start(size_t line) const {
+    const auto number = static_cast<uint32_t>(line);
+    const auto lines = static_cast<uint32_t>(per_layer);
+    return static_cast<ptrdiff_t>(number / lines * layer) + (number % lines + 1) * apart + stride;
   }
-  SAPWOOD_HD ptrdiff_t Wrapped(size_t line, int cell) const {
-    return Index(line, (cell + 2 * cells) % cells);
+  // From there to a cell that may lie up to two past either end, and so comes round.
+  SAPWOOD_HD ptrdiff_t Wrapped(int cell) const {
+    while (cell < 0) cell += cells;
+    while (cell >= cells) cell -= cells;
+    return cell * stride;
   }
 };
 
 // Works out again each face whose four cells reach past a side. The seam is the first face and the
-// last, from the same numbers.
+// last.
 struct SeamFlowKernel {
   SoilRings rings;
   const float* concentration;
@@ -38,16 +43,22 @@ struct SeamFlowKernel {
   float* nutrient_flow;
 
   SAPWOOD_HD void operator()(size_t i) const {
+    const ptrdiff_t start = rings.Start(i);
     const int faces[] = {-1, 0, rings.cells - 2, rings.cells - 1};
     for (const int face : faces) {
-      const ptrdiff_t b = rings.Wrapped(i, face);
-      const ptrdiff_t c = rings.Wrapped(i, face + 1);
-      const SoilLine line{{concentration + rings.Wrapped(i, face - 1), concentration + b,
-                           concentration + c, concentration + rings.Wrapped(i, face + 2)},
+      const ptrdiff_t at = start + face * rings.stride;
+      if (face == rings.cells - 1) {
+        water_flow[at] = water_flow[start - rings.stride];
+        nutrient_flow[at] = nutrient_flow[start - rings.stride];
+        continue;
+      }
+      const ptrdiff_t b = start + rings.Wrapped(face);
+      const ptrdiff_t c = start + rings.Wrapped(face + 1);
+      const SoilLine line{{concentration + start + rings.Wrapped(face - 1), concentration + b,
+                           concentration + c, concentration + start + rings.Wrapped(face + 2)},
                           {saturation + b, saturation + c},
                           {per_water + b, per_water + c},
                           {diffusivity + b, diffusivity + c}};
-      const ptrdiff_t at = rings.Index(i, face);
       SidewaysFlowKernel{line, diffusion_scale, water_flow + at, nutrient_flow + at}(0);
     }
   }
@@ -60,8 +71,8 @@ struct ClearSeamKernel {
   float* nutrients;
 
   SAPWOOD_HD void operator()(size_t i) const {
-    const ptrdiff_t before = rings.Index(i, -1);
-    const ptrdiff_t after = rings.Index(i, rings.cells);
+    const ptrdiff_t before = rings.Start(i) - rings.stride;
+    const ptrdiff_t after = before + (rings.cells + 1) * rings.stride;
     water[before] = water[after] = nutrients[before] = nutrients[after] = 0;
   }
 };

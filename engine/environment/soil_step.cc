@@ -13,6 +13,7 @@ namespace {
 // A storm soaks in as far as this, in metres, and lasts so many hours.
 constexpr float kStormDepth = 0.3F;
 constexpr float kStormHours = 6;
+constexpr double kPuddles = 8;  // Millimetres, which stay until they can soak in.
 // The share of its nitrogen that waterlogged soil loses in a day at 20 degrees.
 constexpr double kDenitrification = 0.04;
 
@@ -132,7 +133,7 @@ double Soil::StormRunoff(size_t top, double rain_mm) const {
     cell -= grid.layer();
   }
   const double retention = 1000 * (room + sinking * kStormHours);
-  const double excess = rain_mm - 0.2 * retention;
+  const double excess = rain_mm - kPuddles - 0.2 * retention;
   return excess > 0 ? excess * excess / (excess + retention) : 0;
 }
 

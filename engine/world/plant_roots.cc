@@ -87,7 +87,11 @@ absl::StatusOr<bool> GrowRoots(const Land& land, int64_t hour, PartBudget& budge
     return false;
   }
   plant.vitals.rooted_to = now;
+  float& fine_roots = plant.thirst.fine_roots;
+  const double before = fine_roots < 1 ? plant.roots->AbsorbingLength(traits, now) : 0;
   RETURN_IF_ERROR(Grow(land, now, days, 1, budget, plant));
+  if (before > 0)
+    fine_roots = Min(fine_roots * plant.roots->AbsorbingLength(traits, now) / before, 1);
   return true;
 }
 

@@ -19,11 +19,10 @@ constexpr float kScheduledForaging = 8.6e-5F;
 constexpr float kHerbStore = 3;
 constexpr float kWoodyStore = 20;
 constexpr float kLeastLeafArea = 1e-5F;
-// Stomata stay this far open on roots that have no air at all.
-constexpr float kDrownedStomata = 0.2F;
 constexpr float kRecovery = 3;  // The parched days that a better one makes up for.
-// Fine roots grow back by their own length while a tip grows this many metres.
-constexpr float kRegrowth = 0.15F;
+// Fine roots come back with the drawn ones, and also by their own length while a tip grows this
+// many metres.
+constexpr float kRegrowth = 0.3F;
 // Days over which a herb's and a woody plant's growth answers their water.
 constexpr float kHerbLag = 1;
 constexpr float kWoodyLag = 0.3F;  // Of Traits::memory_days.
@@ -83,7 +82,7 @@ void Uptake::Survey(const Land& land, const RootCrowd& crowd, int64_t hour) {
         soil.Moisture(spot.cell), conductance * share * air,
         fastest * soil.Litres(spot.cell) * Min(share * length / crowd.At(spot), 1)));
   }
-  health_ = Min(Lerp(kDrownedStomata, 1, mean_air_ + 1e-4F), 1) * OpenVessels(plant_, hour);
+  health_ = SmoothStep(0, 0.999F, mean_air_) * OpenVessels(plant_, hour);
   if (plant_.life) {
     const physiology::Life& life = *plant_.life;
     demand_ = weather_.reference_et * plant_.traits().values.crop_coefficient() *

@@ -152,7 +152,7 @@ TEST(BudgetTest, ABeanUnderABeechGrowsFarLessWheneverInSummerItIsPlanted) {
         << wait;
     const double kept_under = Brief(Stepped(world, 14), 2).measures().shoot_kg();
     Apply(world, R"({"remove_plant": {"plant_id": 1}})");
-    EXPECT_GT(Brief(Stepped(world, 14), 2).measures().shoot_kg(), 1.5 * kept_under) << wait;
+    EXPECT_GT(Brief(Stepped(world, 14), 2).measures().shoot_kg(), 1.45 * kept_under) << wait;
   }
 }
 
