@@ -50,7 +50,7 @@ float Buttresses::Radius(int32_t row) const {
   const float own = nodes.radius[row];
   const float near = Nearness(nodes.base[row]);
   // The primary starts as wide as the foot of the trunk.
-  if (IsPrimary(row)) return Max(own, Lerp(own, 0.95F * radius_ * (1 + flare_), near * near));
+  if (IsPrimary(row)) return Max(own, Lerp(own, radius_ * (1 + flare_), near * sqrtf(near)));
   const float least =
       std::ranges::count(from_collar_, nodes.shoot[row]) > 0 ? kLeastRadius * radius_ * near : 0;
   return Max(Clamp(kGreatestRadius * radius_, own, own * (1 + kSwelling * near)), least);

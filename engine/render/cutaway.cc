@@ -34,7 +34,7 @@ void AddBank(SceneView& view, const v1::Camera& camera, Vec3 slope) {
     view.obstacles.push_back({.id = UINT32_MAX, .color = color, .mesh = std::move(mesh)});
   };
   add("#3a2818", {face, top - kFar}, {face, top});
-  add("#75532c", {face, top}, {face - kFar, top});
+  add("#54402a", {face, top}, {face - kFar, top});
 }
 
 void WidenRoots(const Pinhole& camera, Model& model) {

@@ -33,7 +33,8 @@ absl::Status Grow(const Land& land, double now, float days, float grown_share, P
         rhizomorph::Balance({shoot.flux, shoot.maintenance},
                             {thrift * report.totals.flux, report.totals.maintenance}, now);
     plant.vitals.soil_vigour = potentials.shoot;
-    step.potential = potentials.root;
+    // Roots are built of nitrogen too, though they go short of it after the shoot does.
+    step.potential = potentials.root * (plant.life ? sqrtf(plant.life->nitrogen.Expansion()) : 1);
   } else {
     // A plant that has a life keeps its own books of nitrogen.
     plant.vitals.soil_vigour = plant.life ? 1 : Min(1, report.nutrients / kAmpleNutrients);

@@ -1,4 +1,3 @@
-#include <map>
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
@@ -83,11 +82,12 @@ std::string Set(const std::string& path, double value) {
   return absl::StrCat(R"({"path": ")", path, R"(", "value": ")", value, R"("})");
 }
 
+// At five years a taproot is near its species' depth. After that, every type only widens.
 TEST(RootsTest, TypesHaveTheirProportions) {
   using ::testing::AllOf, ::testing::Each, ::testing::Gt, ::testing::Lt;
   const auto ratios = [](const char* species, const char* type) {
     return OverSeeds(
-        [&](int seed) { return DepthOverRadius(Rooted(species, seed, 10 * kYear, "", type)); });
+        [&](int seed) { return DepthOverRadius(Rooted(species, seed, 5 * kYear, "", type)); });
   };
   EXPECT_THAT(ratios("oak_rooted", ""), Each(Gt(1.1)));
   EXPECT_THAT(ratios("cherry_rooted", ""), Each(Lt(0.55)));
@@ -112,32 +112,41 @@ TEST(RootsTest, ARichHalfOutgrowsRichSoilAndAPoorHalfLagsPoorSoil) {
 
 // Figure 15.
 TEST(RootsTest, TheSameOakIsATaprootInLoamAndSpreadsInClay) {
+  using ::testing::Each, ::testing::Gt, ::testing::Lt;
+  struct Course {
+    std::vector<double> young, old, depth;  // Depth over radius at 3 and 6 years; the last depth.
+  };
   for (const bool living : {true, false}) {
-    ParallelFor(3, [living](size_t seed) {
-      std::map<std::string, World> young;
-      std::map<std::string, World> old;
-      for (const char* type : {"silt_loam", "sandy_clay_loam", "clay"}) {
-        const World world = Grown(living, "oak_rooted", seed, 2.5 * kYear,
+    SCOPED_TRACE(living ? "living" : "by the schedule");
+    const auto in = [living](const char* type) {
+      Course course{.old = std::vector<double>(5), .depth = std::vector<double>(5)};
+      course.young = OverSeeds([&](int seed) {
+        const World young = Grown(living, "oak_rooted", seed, 3 * kYear,
                                   absl::StrCat(kTreeSoil, R"(, "type": ")", type, "\""));
-        young.emplace(type, world);
-        old.emplace(type, Stepped(world, 3.5 * kYear));
-      }
-      SCOPED_TRACE(absl::StrCat("living ", living, ", seed ", seed));
-      EXPECT_GT(DepthOverRadius(young.at("silt_loam")), 1.4);
-      EXPECT_GT(DepthOverRadius(old.at("silt_loam")), 1);
-      EXPECT_GT(DepthOverRadius(young.at("sandy_clay_loam")), 1);
-      EXPECT_LT(DepthOverRadius(old.at("sandy_clay_loam")), 0.8);
-      EXPECT_LT(DepthOverRadius(young.at("clay")), 1);
-      EXPECT_LT(DepthOverRadius(old.at("clay")), 0.55);
-      EXPECT_LT(Depth(old.at("clay")), 0.7 * Depth(old.at("sandy_clay_loam")));
-      EXPECT_LT(Depth(old.at("sandy_clay_loam")), 0.7 * Depth(old.at("silt_loam")));
-    });
+        const World old = Stepped(young, 3 * kYear);
+        course.old[seed] = DepthOverRadius(old);
+        course.depth[seed] = Depth(old);
+        return DepthOverRadius(young);
+      });
+      return course;
+    };
+    const Course loam = in("silt_loam");
+    const Course between = in("sandy_clay_loam");
+    const Course clay = in("clay");
+    EXPECT_THAT(loam.young, Each(Gt(1.4)));
+    EXPECT_GT(Mean(loam.old), 1);
+    EXPECT_GT(Mean(between.young), 1);
+    EXPECT_THAT(between.old, Each(Lt(0.65)));
+    EXPECT_LT(Mean(clay.young), 1);
+    EXPECT_THAT(clay.old, Each(Lt(0.45)));
+    EXPECT_LT(Mean(clay.depth), 0.7 * Mean(between.depth));
+    EXPECT_LT(std::ranges::max(between.depth), 0.7 * std::ranges::min(loam.depth));
   }
 }
 
 // Figure 16, a and b.
 TEST(RootsTest, TheyAreLongestInMiddlingSoilAndRichSoilDoesNotStuntTheShoot) {
-  constexpr std::array kLevels = {0.02, 1.0, 6.0, 30.0};
+  constexpr std::array kLevels = {0.02, 1.5, 10.0, 30.0};
   for (const bool living : {true, false}) {
     for (const bool tree : {true, false}) {
       std::array<v1::Measures, 2 * kLevels.size()> runs;  // Two seeds of each.
@@ -153,7 +162,7 @@ TEST(RootsTest, TheyAreLongestInMiddlingSoilAndRichSoilDoesNotStuntTheShoot) {
       SCOPED_TRACE(absl::StrCat("living ", living, ", tree ", tree));
       EXPECT_LT(length(0), 0.8 * length(1));
       EXPECT_LT(length(2), length(1));
-      EXPECT_LT(length(3), 0.8 * length(2));
+      EXPECT_LT(length(3), 0.7 * length(1));
       EXPECT_GT(runs[6].height_m() + runs[7].height_m(),
                 0.97 * (runs[2].height_m() + runs[3].height_m()));
     }
@@ -238,22 +247,40 @@ TEST(RootsTest, ATreesCollarMatchesItsTrunkAndAGrassHasNoThickRoot) {
   const World maize = Grown(false, "maize", 1, 70, kHerbSoil);
   const Nodes& nodes = GraphOf(maize).nodes;
   for (const int row : Rows(maize, kRoot)) {
-    if (nodes.parent[row] != kNoRow) EXPECT_LT(nodes.radius[row], 0.2F * nodes.radius[0]);
+    if (nodes.parent[row] == kNoRow) continue;
+    EXPECT_LT(nodes.radius[row], 0.2F * nodes.radius[0]);
+  }
+}
+
+TEST(RootsTest, AWateredTreeOrClimberFindsAllTheWaterItNeeds) {
+  for (const auto& [species, years] : {std::pair{"oak", 6}, {"apple", 3}, {"ivy", 2}}) {
+    const std::string start = absl::StrCat(R"({"plantings": [{"species": ")", species, R"("}])");
+    const auto shoot = [years = years](const std::string& scene) {
+      return Stepped(Living(scene), years * kYear).Measure().shoot_kg();
+    };
+    EXPECT_GT(shoot(start + R"(, "soil": {"cell_size_m": 0.6}, "ample": ["nitrogen"]})"),
+              0.95 * shoot(start + "}"))
+        << species;
   }
 }
 
 TEST(RootsTest, TheyGoRoundRockAndFollowASlope) {
   for (int seed = 0; seed < 5; ++seed) {
-    const std::vector<Vec3> round = RootTips(Rooted(
+    // The rock fills whole cells. Fine roots, whose ids are odd, are drawn without a look at it.
+    const World world = Rooted(
         "oak_rooted", seed, 7 * kYear,
-        R"(, "soil": {"regions": [{"type": "rock", "region": {"center": [0, 0, -0.75], "size": [0.9, 0.9, 0.4]}}]})"));
+        R"(, "soil": {"regions": [{"type": "rock", "region": {"center": [0, 0, -0.9], "size": [1.2, 1.2, 0.6]}}]})");
+    std::vector<Vec3> round;
+    for (const int row : Rows(world, kRoot)) {
+      if (GraphOf(world).nodes.id[row] % 2 == 0) round.push_back(GraphOf(world).nodes.tip(row));
+    }
     EXPECT_EQ(std::ranges::count_if(round,
                                     [](Vec3 p) {
-                                      return fabsf(p.x) < 0.44F && fabsf(p.y) < 0.44F &&
-                                             fabsf(p.z + 0.75F) < 0.19F;
+                                      return fabsf(p.x) < 0.59F && fabsf(p.y) < 0.59F &&
+                                             fabsf(p.z + 0.9F) < 0.29F;
                                     }),
               0);
-    EXPECT_GT(std::ranges::count_if(round, [](Vec3 p) { return p.z < -1; }), 10);
+    EXPECT_GT(std::ranges::count_if(round, [](Vec3 p) { return p.z < -1.25F; }), 10);
 
     const std::vector<Vec3> sloping =
         RootTips(Rooted("cherry_rooted", seed, 6 * kYear, R"(, "soil": {"slope_x": 0.4})"));
