@@ -8,11 +8,11 @@ namespace sapwood {
 namespace {
 
 // In radii of the trunk.
-constexpr float kHeight = 1.2F;
-constexpr float kReach = 2.2F;
+constexpr float kHeight = 1.5F;
+constexpr float kReach = 3;
 constexpr float kLeastRadius = 0.6F;  // Of a root from the collar, where it starts.
 constexpr float kGreatestRadius = 0.85F;
-constexpr float kOverlap = 0.2F;  // Of the primary and the trunk, which may lean.
+constexpr float kOverlap = 0.03F;  // Of the primary and the trunk.
 
 constexpr float kSwelling = 1.2F;
 constexpr float kLeastNearnessOfBark = 0.15F;
@@ -50,7 +50,7 @@ float Buttresses::Radius(int32_t row) const {
   const float own = nodes.radius[row];
   const float near = Nearness(nodes.base[row]);
   // The primary starts as wide as the foot of the trunk.
-  if (IsPrimary(row)) return Max(own, Lerp(own, radius_ * (1 + flare_), near * sqrtf(near)));
+  if (IsPrimary(row)) return Max(own, Lerp(own, radius_ * (1 + flare_), near * near));
   const float least =
       std::ranges::count(from_collar_, nodes.shoot[row]) > 0 ? kLeastRadius * radius_ * near : 0;
   return Max(Clamp(kGreatestRadius * radius_, own, own * (1 + kSwelling * near)), least);

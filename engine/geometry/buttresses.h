@@ -16,6 +16,8 @@ class Buttresses {
   bool Reaches(int32_t row) const {
     return trunk_ != kNoRow && graph_.nodes.kind[row] == PartKind::kRoot;
   }
+  // Whether a segment is the foot of a trunk that has them, and so is cut level to meet them.
+  bool IsFoot(int32_t row) const { return row == trunk_ && !from_collar_.empty(); }
   // The segment whose style it has: the trunk's bark goes some way along its roots.
   int32_t StyledLike(int32_t row) const;
   // These two take a row that they reach.

@@ -124,8 +124,9 @@ class TubeBuilder {
 
   void AddChain(int32_t first) {
     Tube tube;
-    tube.tip = RingAt(first, nodes_.base[first], Normalized(nodes_.direction(first)),
-                      nodes_.orientation[first] * UnitX(), FirstRadius(first));
+    const Vec3 start = buttresses_.IsFoot(first) ? UnitZ() : Normalized(nodes_.direction(first));
+    tube.tip = RingAt(first, nodes_.base[first], start, nodes_.orientation[first] * UnitX(),
+                      FirstRadius(first));
 
     for (int32_t row = first; row != kNoRow;) {
       const int32_t last = EndOfRun(row);

@@ -78,6 +78,8 @@ void FillRootPresets(v1::Species& species) {
   // Their roots answer a rich soil through the balance with the shoot, which damps it.
   if (species.has_rhizomorph_model())
     FillFromJson(R"({"repression": 1.2})", *roots.mutable_habit());
+  // A forest tree's main roots leave it nearly level.
+  if (species.has_tree_model()) FillFromJson(R"({"branching_angle": 62})", *roots.mutable_habit());
   FillFromJson(kHabits[roots.type() - 1], *roots.mutable_habit());
   FillFromJson(kEveryHabit, *roots.mutable_habit());
   FillFromJson(!IsWoody(species)                ? kHerbSize

@@ -33,8 +33,7 @@ absl::Status Grow(const Land& land, double now, float days, float grown_share, P
         rhizomorph::Balance({shoot.flux, shoot.maintenance},
                             {thrift * report.totals.flux, report.totals.maintenance}, now);
     plant.vitals.soil_vigour = potentials.shoot;
-    // Roots are built of nitrogen too, though they go short of it after the shoot does.
-    step.potential = potentials.root * (plant.life ? sqrtf(plant.life->nitrogen.Expansion()) : 1);
+    step.potential = potentials.root;
   } else {
     // A plant that has a life keeps its own books of nitrogen.
     plant.vitals.soil_vigour = plant.life ? 1 : Min(1, report.nutrients / kAmpleNutrients);

@@ -25,12 +25,14 @@ class Girth {
     constexpr float kSteepest = 2.5F;
     if (IsTraced(roots) || stem == 0) return;
     const Segment& collar = roots.segments[0];
+    collar_radius_ = stem / 2;
     drawn_tip_ = Clamp(0.4F * stem, tip_ / 3, tip_);
     power_ = Clamp(logf(stem / drawn_tip_) / Max(logf(collar.diameter / tip_), 1e-3F), 0.1F,
                    traits.type() == v1::ROOT_TYPE_FIBROUS ? 1 : kSteepest);
   }
 
   float Radius(const Segment& segment) const {
+    if (segment.parent == kNoRow && collar_radius_ > 0) return collar_radius_;
     const float tips = segment.diameter / tip_;
     return drawn_tip_ / 2 * (tips == 1 || power_ == 1 ? tips : powf(tips, power_));
   }
@@ -40,6 +42,7 @@ class Girth {
   float tip_;
   float drawn_tip_;
   float power_ = 1;
+  float collar_radius_ = 0;
 };
 
 // From the end of a segment. None may break the surface.

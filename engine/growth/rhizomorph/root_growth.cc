@@ -12,6 +12,11 @@ constexpr float kStumpAngle = 0.45F;  // Radians.
 
 enum class Stream : uint8_t { kBreak = 3, kSwitch = 4, kAngle = 6, kLasting = 7 };
 
+// Barren soil slows all tips. Off the schedule any subsoil is poor, so only far less does.
+float Nourishment(float mean_at_tips, bool living) {
+  return Min(1, 1.1F * mean_at_tips / (mean_at_tips + (living ? 0.01F : 0.1F)));
+}
+
 class RootGrowth {
  public:
   RootGrowth(System& system, const RootStep& step, const RootReport& report, Random random,
@@ -24,9 +29,7 @@ class RootGrowth {
         internode_(step.traits.internode_length()),
         mean_nutrients_(report.nutrients),
         nominal_(step.traits.growth_rate() * step.days / internode_),
-        potential_(
-            step.potential *
-            (step.living ? 1 : Min(1, 1.1F * report.nutrients / (report.nutrients + 0.1F)))) {}
+        potential_(step.potential * Nourishment(report.nutrients, step.living)) {}
 
   absl::Status Run(PartBudget& budget) {
     if (system_.segments.empty()) return absl::OkStatus();

@@ -43,7 +43,7 @@ TEST(Cutaway, TheGroundSlopesAsTheSoilDoes) {
 TEST(Cutaway, ATreesRootsRiseIntoItsTrunk) {
   const World world = GrownScene(R"({"schedule": true, "plantings": [{"species": "beech"}],
       "soil": {"size": [4.8, 4.8, 2.4], "cell_size_m": 0.6}})",
-                                 8 * 365);
+                                 16 * 365);
   const float trunk = world.View().plants[0].graph->nodes.radius[0];
   float highest = 0;
   Box entering;  // Where roots enter the ground, near the trunk.
