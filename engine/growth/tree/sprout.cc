@@ -281,7 +281,9 @@ absl::Status Sprout(const Traits& traits, State& state, PlantGraph& graph,
   const auto first_new = static_cast<int32_t>(state.nodes.size());
   state.buds.clear();
   for (const Batch& batch : batches) Append(batch, first_new, state, graph);
-  Thicken(state, first_new, Max(around.ration.plenty, kThinnestRing));
+  // Wood takes turgor and nitrogen as well as sugar.
+  const float ring = around.ration.plenty * (around.ration.limited != 0 ? around.vigour : 1);
+  Thicken(state, first_new, Max(ring, kThinnestRing));
   return absl::OkStatus();
 }
 

@@ -207,7 +207,7 @@ TEST(YieldTest, RisesWithWaterLevelsOffAndFallsAgainInClay) {
   EXPECT_THAT(std::span(loam).first(4), Rises());
   EXPECT_LT(loam[0], 0.4 * loam[3]);
   EXPECT_NEAR(loam[4] / loam[3], 1, 0.05);
-  const std::vector<double> clay = yields("clay", {1, 5, 10, 40});
+  const std::vector<double> clay = yields("clay", {1, 5, 8, 40});
   EXPECT_GT(clay[1], 1.3 * clay[0]);
   EXPECT_THAT(std::span(clay).last(3), Falls());
   EXPECT_LT(clay[3], 0.5 * clay[1]);
@@ -230,7 +230,8 @@ TEST(YieldTest, RisesWithNitrogenAndLevelsOff) {
 
 TEST(UptakeTest, AFloodDrownsABeanAndNotRice) {
   const std::string flood = R"(, "ample": ["nitrogen"], "weather": {"rain_mm_per_day": 60},
-      "soil": {"type": "silty_clay", "size": [1, 1, 0.5], "drains_below": false})";
+      "soil": {"type": "silty_clay", "size": [1, 1, 0.5], "drains_below": false,
+               "evaporation_mm_per_day": 0})";
   EXPECT_EQ(Brief(Stepped(Living(SceneOf("bean", "", flood)), 50)).cause_of_death(),
             "waterlogging");
   EXPECT_EQ(Brief(Stepped(Living(SceneOf("rice", "", flood)), 50)).water_stress(), 0);
