@@ -14,7 +14,7 @@ constexpr float kLackAtWiltingPoint = 0.25F;
 constexpr float kSuctionAtFieldCapacity = 0.022F;
 // The moisture at which the soil around a root resists as much as the root does.
 constexpr float kHalfConductance = 0.35F;
-constexpr float kLeak = 0.08F;  // What shut stomata and the cuticle pass, over open ones.
+constexpr float kLeak = 0.15F;  // What shut stomata and the cuticle pass, over open ones.
 // From the water at which blades are half limp: where stomata are shut and open, and where
 // expansion has stopped and is full.
 constexpr float kShut = -0.06F;

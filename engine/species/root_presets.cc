@@ -88,6 +88,10 @@ void FillRootPresets(v1::Species& species) {
                                                 : kOrchardSize,
                roots);
 
+  // Their leaves shade each other more than a herb's do, and so each needs less water.
+  if (species.has_climber_model()) FillFromJson(R"({"fine_length_per_leaf_area": 250})", roots);
+  if (IsWoody(species)) FillFromJson(R"({"fine_length_per_leaf_area": 400})", roots);
+
   if (roots.has_style()) return;
   roots.set_style("root");
   if (FindNamed(species.stem_styles(), roots.style(), "", "").ok()) return;

@@ -16,7 +16,7 @@ constexpr float kFastestForaging = 0.25F;
 constexpr float kForaging = 4e-4F;
 constexpr float kScheduledForaging = 8.6e-5F;
 // What a plant holds over what its blades do.
-constexpr float kHerbStore = 3;
+constexpr float kHerbStore = 2;
 constexpr float kWoodyStore = 20;
 constexpr float kLeastLeafArea = 1e-5F;
 constexpr float kRecovery = 3;  // The parched days that a better one makes up for.
