@@ -51,7 +51,7 @@ void SupplyWater(Plant& plant, int64_t hour, physiology::ShootWater water, float
   // steps leaves its water at rest in a soil that barely changes.
   const float usual_lack = 0.03F * SmoothStep(0.5F, 1, plant.thirst.fine_roots);
   const auto felt = [usual_lack](float level) {
-    return Min(roundf(200 * (level + usual_lack)) / 200, 1);
+    return Min(roundf(200 * (level + usual_lack * SmoothStep(0.85F, 0.96F, level))) / 200, 1);
   };
   const float by_day = water.noon > 0 ? felt(water.noon) : 0;
   const float by_night = water.noon > 0 ? felt(water.night) : 0;
