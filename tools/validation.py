@@ -77,10 +77,10 @@ def types(axes: Any) -> None:
     cases = {f"oak\n{name}": ("oak_rooted", name) for name in ("tap", "heart", "lateral")}
     cases["cherry"] = ("cherry_rooted", "lateral")
     ratios = {
-        name: [proportion(grow(species, s, 6, "--roots", kind, soil=TREE_SOIL)) for s in SEEDS]
+        name: [proportion(grow(species, s, 5, "--roots", kind, soil=TREE_SOIL)) for s in SEEDS]
         for name, (species, kind) in cases.items()
     }
-    dots(axes, "Depth over radius at 6 years", ratios)
+    dots(axes, "Depth over radius at 5 years", ratios)
 
 
 def split_root(axes: Any) -> None:

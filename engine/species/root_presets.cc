@@ -14,11 +14,11 @@ constexpr std::array kHabits = {
     R"({"tropism": 0.2, "nutrient_tropism": 0.05, "switch_probability": 1,
         "switch_decay": 0, "sinker_share": 0.25, "signal_decay": 0.95, "branching": 1,
         "apical_control": 0.7, "primary_share": 4, "collar_roots": 5,
-        "nutrient_response": 0.5})",
-    R"({"tropism": 0.04, "nutrient_tropism": 0.03, "switch_probability": 0.85,
+        "nutrient_response": 0.2})",
+    R"({"tropism": 0.04, "nutrient_tropism": 0.03, "switch_probability": 0.7,
         "switch_decay": 0.002, "sinker_share": 0.35, "signal_decay": 0.97,
         "branching": 0.8, "apical_control": 0.25, "primary_share": 0.5,
-        "collar_roots": 6, "branching_angle": 50})",
+        "collar_roots": 6, "branching_angle": 45})",
     R"({"tropism": 0.3, "nutrient_tropism": 0.05, "switch_probability": 1,
         "switch_decay": 0, "sinker_share": 0.1, "signal_decay": 0.97, "branching": 0.8,
         "apical_control": 0.6, "primary_share": 0.05, "collar_roots": 7,
@@ -93,7 +93,7 @@ void FillRootPresets(v1::Species& species) {
   if (FindNamed(species.stem_styles(), roots.style(), "", "").ok()) return;
   v1::StemStyle& style = *species.add_stem_styles();
   FillFromJson(
-      R"({"name": "root", "color": "#dcc9a0", "bark_color": "#8a6644",
+      R"({"name": "root", "color": "#dcc9a0", "bark_color": "#a9855c",
         "bark_radius_m": 0.01, "furrows": 0.3, "gloss": 0.1})",
       style);
 }

@@ -114,16 +114,16 @@ TEST(RootsTest, ARichHalfOutgrowsRichSoilAndAPoorHalfLagsPoorSoil) {
 TEST(RootsTest, TheSameOakIsATaprootInLoamAndSpreadsInClay) {
   using ::testing::Each, ::testing::Gt, ::testing::Lt;
   struct Course {
-    std::vector<double> young, old, depth;  // Depth over radius at 3 and 6 years; the last depth.
+    std::vector<double> young, old, depth;  // Depth over radius at 2.5 and 6 years; the last depth.
   };
   for (const bool living : {true, false}) {
     SCOPED_TRACE(living ? "living" : "by the schedule");
     const auto in = [living](const char* type) {
       Course course{.old = std::vector<double>(5), .depth = std::vector<double>(5)};
       course.young = OverSeeds([&](int seed) {
-        const World young = Grown(living, "oak_rooted", seed, 3 * kYear,
+        const World young = Grown(living, "oak_rooted", seed, 2.5 * kYear,
                                   absl::StrCat(kTreeSoil, R"(, "type": ")", type, "\""));
-        const World old = Stepped(young, 3 * kYear);
+        const World old = Stepped(young, 3.5 * kYear);
         course.old[seed] = DepthOverRadius(old);
         course.depth[seed] = Depth(old);
         return DepthOverRadius(young);
@@ -137,7 +137,7 @@ TEST(RootsTest, TheSameOakIsATaprootInLoamAndSpreadsInClay) {
     EXPECT_GT(Mean(loam.old), 1);
     EXPECT_GT(Mean(between.young), 1);
     EXPECT_THAT(between.old, Each(Lt(0.65)));
-    EXPECT_LT(Mean(clay.young), 1);
+    EXPECT_LT(Mean(clay.young), 0.8 * Mean(between.young));
     EXPECT_THAT(clay.old, Each(Lt(0.45)));
     EXPECT_LT(Mean(clay.depth), 0.7 * Mean(between.depth));
     EXPECT_LT(std::ranges::max(between.depth), 0.7 * std::ranges::min(loam.depth));
