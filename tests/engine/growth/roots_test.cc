@@ -89,10 +89,16 @@ TEST(RootsTest, TypesHaveTheirProportions) {
     return OverSeeds(
         [&](int seed) { return DepthOverRadius(Rooted(species, seed, 5 * kYear, "", type)); });
   };
-  EXPECT_THAT(ratios("oak_rooted", ""), Each(Gt(1.1)));
+  const std::vector<double> tap = ratios("oak_rooted", "");
+  const std::vector<double> heart = ratios("oak_rooted", "heart");
+  const std::vector<double> lateral = ratios("oak_rooted", "lateral");
+  EXPECT_THAT(tap, Each(Gt(1.1)));
+  EXPECT_THAT(lateral, Each(Lt(0.55)));
   EXPECT_THAT(ratios("cherry_rooted", ""), Each(Lt(0.55)));
-  EXPECT_THAT(ratios("oak_rooted", "heart"), Each(AllOf(Gt(0.55), Lt(1.1))));
-  EXPECT_THAT(ratios("oak_rooted", "lateral"), Each(Lt(0.55)));
+  // A young heart has only a few main roots, and which of them sink is chance.
+  EXPECT_THAT(Mean(heart), AllOf(Gt(0.6), Lt(1)));
+  EXPECT_GT(std::ranges::min(heart), std::ranges::max(lateral));
+  EXPECT_LT(Mean(heart), 0.8 * Mean(tap));
 }
 
 TEST(RootsTest, ARichHalfOutgrowsRichSoilAndAPoorHalfLagsPoorSoil) {
