@@ -48,9 +48,9 @@ struct SoilTally {
 
 // What reaches a column in one step, in shares of a cell's volume.
 struct SoilTop {
-  size_t cell;
-  double rain;
-  double evaporation;  // Were it wet.
+  uint32_t cell;
+  float rain;
+  float evaporation;  // Were it wet.
 };
 
 struct MeetTheAirKernel {

@@ -153,9 +153,10 @@ void Soil::Advance(const SoilCells& cells, double hours, const SoilWeather& weat
   for (size_t column = 0; column < open.size(); ++column) {
     const size_t top = grid.surface[column];
     if (grid.IsHollow(top)) continue;
-    tops.push_back(
-        {top, (rain - (weather.living && rain > 0 ? StormRunoff(top, rain) : 0)) * per_mm_a_day,
-         settings_->evaporation_mm_per_day() * weather.dryness * open[column] * per_mm_a_day});
+    const double soaking = rain - (weather.living && rain > 0 ? StormRunoff(top, rain) : 0);
+    const double drying = settings_->evaporation_mm_per_day() * weather.dryness * open[column];
+    tops.push_back({static_cast<uint32_t>(top), static_cast<float>(soaking * per_mm_a_day),
+                    static_cast<float>(drying * per_mm_a_day)});
   }
 
   const size_t rows = grid.size() / grid.row();

@@ -213,7 +213,7 @@ async function wiltAndWater(server: Server, browser: Browser) {
   const green = (await foliage(page)).length;
   await page.getByLabel("Colour by water").check();
   await page
-    .getByText(/^9\d%$/)
+    .getByText(/^(9\d|100)%$/)
     .first()
     .waitFor();
   await eventually(async () => (await greenPixels(page, VIEW)).length < green / 10);

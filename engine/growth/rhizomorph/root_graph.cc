@@ -46,11 +46,19 @@ class Girth {
 };
 
 // From the end of a segment. None may break the surface.
-Vec3 FineRoot(const Segment& segment, float internode, Vec3 ground_normal, Random random) {
-  const Vec3 any{random.For(0).Uniform(-1, 1), random.For(1).Uniform(-1, 1),
-                 random.For(2).Uniform(-1, 1)};
-  const Vec3 root = Normalized(Cross(segment.direction, any) + segment.direction * 0.25F) *
-                    (internode * random.For(3).Uniform(0.4F, 1.3F));
+Vec3 FineRoot(const Segment& segment, float internode, Vec3 ground_normal, bool flared,
+              Random random) {
+  const auto draw = [&random](int name, float low, float high) {
+    return random.For(name).Uniform(low, high);
+  };
+  Vec3 root;
+  if (flared) {
+    const Vec3 any{draw(0, -1, 1), draw(1, -1, 1), draw(2, -1, 1)};
+    root = Normalized(Cross(segment.direction, any) + segment.direction * 0.25F) *
+           (internode * draw(3, 0.4F, 1.3F));
+  } else {
+    root = BudDirection(segment, 1, draw(0, 1, 1.6F)) * (internode * draw(1, 0.6F, 1.6F));
+  }
   if (Dot(segment.end + root, ground_normal) <= 0) return root;
   return root - ground_normal * (2 * Max(0, Dot(root, ground_normal)));
 }
@@ -106,7 +114,7 @@ void RootSystem::Attach(const v1::Roots& traits, int style, PlantGraph& graph) c
   std::vector<uint8_t> bears(segments.size());
   std::ranges::transform(segments, bears.begin(),
                          [&](const Segment& segment) { return HasFineRoot(traits, segment); });
-  const Girth girth(traits, system_, StemDiameter(graph.nodes));
+  const Girth girth(traits, system_, flared_ ? StemDiameter(graph.nodes) : 0);
   RootRows added(graph, segments.size() + std::ranges::count(bears, 1), style);
   std::vector<int32_t> rows(segments.size());
   const ShootId next_shoot_id = graph.next_shoot_id;
@@ -122,7 +130,7 @@ void RootSystem::Attach(const v1::Roots& traits, int style, PlantGraph& graph) c
                               girth.Radius(segment));
     if (bears[i] == 0) continue;
     // Fine roots take no part in the signals, so they need no state.
-    const Vec3 fine = FineRoot(segment, traits.internode_length(), ground_normal_,
+    const Vec3 fine = FineRoot(segment, traits.internode_length(), ground_normal_, flared_,
                                Random::FromKey(key_).For(~segment.id));
     added.Add({.id = segment.id + 1,
                .axis = segment.axis,

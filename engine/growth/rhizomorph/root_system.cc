@@ -23,6 +23,7 @@ struct Header {
   PartId next_id = 0;
   ShootId next_axis = 0;
   Vec3 ground_normal = UnitZ();
+  uint8_t flared = 0;
 
   template <typename Visit>
   static void Fields(Visit visit) {
@@ -31,6 +32,7 @@ struct Header {
     visit("next_id", &Header::next_id);
     visit("next_axis", &Header::next_axis);
     visit("ground_normal", &Header::ground_normal);
+    visit("flared", &Header::flared);
   }
 };
 
@@ -40,7 +42,7 @@ RootSystem::RootSystem(Random random)
     : system_{.next_id = kFirstRootId, .next_axis = kFirstRootId}, key_(random.key()) {}
 
 bool RootSystem::Germinate(const v1::Roots& traits, double age_days) {
-  if (system_.next_id > kFirstRootId) return false;
+  if (!system_.segments.empty()) return false;
   // The first segment is the collar: so short that what it bears leaves from the foot of the stem.
   const float stub = Min(traits.internode_length() / 5, 0.01F);
   const int32_t collar = system_.Branch(kNoRow, -UnitZ(), traits.tip_diameter(), age_days);
@@ -112,10 +114,10 @@ RootZone RootSystem::Zone(const v1::Roots& traits, const Land& land, Vec3 origin
 }
 
 void RootSystem::Save(PlantBlob& blob) const {
-  SaveRecords(
-      "roots.header",
-      std::vector<Header>{{key_, steps_, system_.next_id, system_.next_axis, ground_normal_}},
-      blob);
+  SaveRecords("roots.header",
+              std::vector<Header>{
+                  {key_, steps_, system_.next_id, system_.next_axis, ground_normal_, flared_}},
+              blob);
   SaveRecords("roots.segments", system_.segments, blob);
 }
 
@@ -126,6 +128,7 @@ absl::StatusOr<std::optional<RootSystem>> RootSystem::Load(const PlantBlob& blob
   RootSystem roots(Random::FromKey(header[0].key));
   roots.steps_ = header[0].steps;
   roots.ground_normal_ = header[0].ground_normal;
+  roots.flared_ = header[0].flared != 0;
   roots.system_.next_id = header[0].next_id;
   roots.system_.next_axis = header[0].next_axis;
   RETURN_IF_ERROR(LoadRecords("roots.segments", blob, roots.system_.segments));

@@ -43,7 +43,7 @@ class RootSystem {
   const System& system() const { return system_; }
   System& system() { return system_; }
 
-  // Starts the primary root, if there has been none, and says whether it did.
+  // Starts the primary root, if there is none, and says whether it did.
   bool Germinate(const v1::Roots& traits, double age_days);
   RootReport Sense(const v1::Roots& traits, const Land& land, Vec3 origin) const;
   // The sum of their lengths, each by how much of its uptake it keeps at its age.
@@ -66,6 +66,9 @@ class RootSystem {
   uint64_t key_;
   uint32_t steps_ = 0;
   Vec3 ground_normal_ = UnitZ();
+  // Girths and side roots are not stored, so the roots of the first release keep its rules for
+  // them.
+  bool flared_ = true;
 };
 
 }  // namespace sapwood::rhizomorph

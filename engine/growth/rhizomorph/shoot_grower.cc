@@ -151,7 +151,10 @@ class ShootGrower : public Grower, public LightSeeker, public RootBalancer, publ
   }
 
   // From a tip.
-  int LeafyNodes() const { return dice().Count(model().leafy_nodes()); }
+  int LeafyNodes() const {
+    const float older = (model().foliage().years() - 1) * dice()(model().internodes_per_year());
+    return Min(dice().Count(model().leafy_nodes()) + older, 250);
+  }
 
   std::vector<uint8_t> NodesFromTip() const {
     std::vector<uint8_t> distance(system_.segments.size(), LeafyNodes());

@@ -182,7 +182,7 @@ TEST(WiltingTest, DrySoilWiltsAPlantAndRainRevivesIt) {
       Grown("tomato", 40, 1, R"(, "soil": {"type": "sandy_loam", "size": [0.8, 0.8, 0.6]})");
   EXPECT_EQ(world.Measure().leaf_water(), 1);
   Apply(world, R"({"set_weather": {"rain_mm_per_day": 0}})");
-  while (world.Measure().leaf_water() > 0.8) {
+  while (world.Measure().leaf_water() > 0.76) {
     ASSERT_LT(world.age_days(), 140);
     world = Stepped(world, 2);
   }

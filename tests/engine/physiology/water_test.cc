@@ -81,7 +81,7 @@ World WithRootsLeft(World world, double share) {
 TEST(UptakeTest, LosingMoreRootWiltsMoreAndGrowsLess) {
   const std::vector<double> shares = {1, 0.4, 0.15, 0.02};
   for (const auto& [name, age, after] :
-       {std::tuple{"tomato", 40, 25}, {"oak", 6 * 365 - 40, 400}, {"ivy", 200, 60}}) {
+       {std::tuple{"tomato", 40, 25}, {"oak", 6 * 365 - 40, 730}, {"ivy", 200, 60}}) {
     SCOPED_TRACE(name);
     const World grown = Stepped(Living(SceneOf(name, "", R"(, "soil": {})")), age);
     const double days = after;
@@ -106,6 +106,12 @@ TEST(UptakeTest, CutRootsGrowBackAndTheLeavesRecover) {
   const v1::Measures later = Stepped(cut, 30).Measure();
   EXPECT_GT(later.root_length_m(), 0.7 * whole.Measure().root_length_m());
   EXPECT_GT(later.leaf_water(), 0.94);
+
+  World cutting = whole;
+  Apply(cutting, R"({"prune": {"plant_id": 1, "part_id": 10000000}})");
+  EXPECT_EQ(cutting.Measure().root_length_m(), 0);
+  EXPECT_LT(Stepped(cutting, 1).Measure().leaf_water(), 0.85);
+  EXPECT_GT(Stepped(cutting, 10).Measure().root_length_m(), 0.5);
 }
 
 TEST(UptakeTest, HotBrightDaysDryAPlantFaster) {
