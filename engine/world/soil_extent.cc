@@ -15,6 +15,9 @@ constexpr double kUsualCells = 400'000;
 constexpr double kLattice = 1.2;
 constexpr std::array kCells = {0.1, 0.2, 0.3, 0.4, 0.6, 1.2, 2.4, 4.8};
 constexpr float kLeastDepth = 2.4F;
+// A field has no beds to match, and its soil varies little from side to side.
+constexpr double kFieldCell = 0.125;
+constexpr float kLeastFieldDepth = 1.5F;
 constexpr double kFertileDepth = 0.5;
 
 bool IsHerb(const Plant& plant) { return !IsWoody(plant.species()->proto()); }
@@ -55,10 +58,10 @@ double CellFor(const WorldState& world, const v1::Soil& settings) {
     if (!IsHerb(*plant))
       wanted = std::max(wanted, plant->species()->proto().roots().reach() > 5 ? 0.6 : 0.3);
   }
-  if (herbs && settings.wraps()) wanted = kHerbCell;
   const Vec3 size = ToVec3(settings.size());
-  wanted = std::max(wanted, std::cbrt(size.x * size.y * size.z / kUsualCells));
-  return *std::lower_bound(kCells.begin(), kCells.end() - 1, wanted);
+  const double affordable = std::cbrt(size.x * size.y * size.z / kUsualCells);
+  if (herbs && settings.wraps()) return std::max(kFieldCell, affordable);
+  return *std::lower_bound(kCells.begin(), kCells.end() - 1, std::max(wanted, affordable));
 }
 
 bool Differs(double given, float of_plot) { return std::abs(given - of_plot) > 1e-4; }
@@ -98,7 +101,7 @@ std::vector<Box> FindGardens(const WorldState& world, size_t first_plant) {
 void FitSoil(WorldState& world, v1::Soil& settings) {
   Box bounds = world.plants.empty() ? Box{{-1, -1, 0}, {1, 1, 0}} : Box();
   Box bases;
-  float depth = kLeastDepth;
+  float depth = world.plot ? kLeastFieldDepth : kLeastDepth;
   for (const auto& plant : world.plants) {
     bounds.Add(RangeOf(*plant));
     bases.Add(plant->graph().origin);
