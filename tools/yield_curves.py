@@ -6,6 +6,7 @@ Needs a build, and Debian's python3-matplotlib.
 import json
 import pathlib
 import subprocess
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt  # type: ignore[import]
@@ -29,27 +30,33 @@ def with_rain(soil: str, rain: float) -> float:
     )
 
 
-def with_nitrogen(soil: str, rate: float) -> float:
+def with_nitrogen(fertility: float, rate: float) -> float:
     halves = [{"day": day, "nitrogen_kg_ha": rate / 2} for day in (10, 45)]
     return tonnes_a_hectare(
-        soil={"type": soil}, weather={"rain_mm_per_day": 4}, management={"applications": halves}
+        soil={"type": "loam", "nutrients": fertility},
+        weather={"rain_mm_per_day": 4},
+        management={"applications": halves},
     )
+
+
+def draw(axes: Any, label: str, settings: Sequence[float], yields: list[float]) -> None:
+    print(label, *(f"{x}: {y:.1f}," for x, y in zip(settings, yields)))
+    axes.plot(settings, yields, "o-", markersize=3, label=label)
+    axes.set(ylabel="dry grain, t/ha", ylim=(0, 12))
+    axes.legend()
 
 
 def main() -> None:
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": 9})
     figure, (water, nitrogen) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
-    for axes, settings, grow in ((water, RAINS, with_rain), (nitrogen, RATES, with_nitrogen)):
-        for soil in ("sand", "loam", "clay"):
-            yields = [grow(soil, setting) for setting in settings]
-            print(soil, *(f"{x}: {y:.1f}," for x, y in zip(settings, yields)))
-            axes.plot(settings, yields, "o-", markersize=3, label=soil)
-        axes.set(ylabel="dry grain, t/ha", ylim=(0, 12))
+    for soil in ("sand", "loam", "clay"):
+        draw(water, soil, RAINS, [with_rain(soil, rain) for rain in RAINS])
+    for level in (0.2, 0.5, 1):
+        draw(nitrogen, f"fertility {level}", RATES, [with_nitrogen(level, rate) for rate in RATES])
     water.set_xscale("symlog", linthresh=4)
     water.set_xticks((0, 1, 2, 4, 8, 16, 40), (0, 1, 2, 4, 8, 16, 40))
     water.set(title="With ample nitrogen", xlabel="rain, mm a day", xlim=(-0.1, 45))
-    nitrogen.set(title="With 4 mm of rain a day", xlabel="fertiliser nitrogen, kg/ha")
-    nitrogen.legend()
+    nitrogen.set(title="In loam, with 4 mm of rain a day", xlabel="fertiliser nitrogen, kg/ha")
     figure.savefig(ROOT / "docs/images/yield.svg", metadata={"Date": None})
 
 

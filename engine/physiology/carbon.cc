@@ -81,8 +81,12 @@ void Carbon::Endow(const Traits& traits, const Body& body, PartId first) {
 }
 
 void Carbon::LoseRoots(double share) {
-  books.shed += share * books.roots;
-  books.roots -= share * books.roots;
+  const double stems = std::max(books.body - books.leaves - books.fruit, 0.0F);
+  const double roots = share * books.roots;
+  const double sugar = roots > 0 ? books.reserve * roots / (books.roots + stems) : 0;
+  books.shed += roots + sugar;
+  books.roots -= roots;
+  books.reserve -= sugar;
 }
 
 void Carbon::Live(double sugar, const DayWeather& day, const Ration& ration, bool dormant) {

@@ -23,6 +23,7 @@ constexpr float kRecovery = 3;  // The parched days that a better one makes up f
 // Fine roots come back with the drawn ones, and also by their own length while a tip grows this
 // many metres.
 constexpr float kRegrowth = 0.3F;
+constexpr float kRootlessGrowth = 0.2F;
 // Days over which a herb's and a woody plant's growth answers their water.
 constexpr float kHerbLag = 1;
 constexpr float kWoodyLag = 0.3F;  // Of Traits::memory_days.
@@ -171,6 +172,8 @@ void Uptake::Finish(int64_t hour) {
   const v1::Species& species = plant_.species()->proto();
   const float regrown = expf(species.roots().growth_rate() / kRegrowth * weather_.days);
   thirst.fine_roots = Min(Max(thirst.fine_roots, 0.003F) * regrown, 1);
+  // The shoot waits for its roots to catch up (Brouwer 1962).
+  thirst.turgor = Min(thirst.turgor, Lerp(kRootlessGrowth, 1, thirst.fine_roots));
   if (plant_.life) {
     physiology::Life& life = *plant_.life;
     if (world_.ample.nitrogen)
