@@ -10,6 +10,7 @@ namespace sapwood {
 namespace {
 
 constexpr double kMostBedCells = 1'000'000;  // Of them all.
+constexpr float kMostFiner = 51;             // Than the whole, whose cells are at most 5 m.
 
 Box Footprint(const SoilGrid& grid) {
   const Vec3 low{grid.corner.x, grid.corner.y, 0};
@@ -127,6 +128,9 @@ absl::StatusOr<Land> Land::Load(const storage::v1::SoilBlob& blob) {
   Land land(std::move(whole));
   for (const storage::v1::SoilBlob& stored : blob.beds()) {
     ASSIGN_OR_RETURN(Soil bed, Soil::Load(stored));
+    const bool fits = bed.settings().size().z() == land.settings().size().z() &&
+                      land.whole().grid().cell_size < kMostFiner * bed.grid().cell_size;
+    if (!fits || land.blocks_.size() > kMostBeds) return Damaged("a bed of the soil");
     land.blocks_.push_back(std::move(bed));
   }
   if (!blob.beds().empty()) land.MapBeds();

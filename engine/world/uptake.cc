@@ -18,6 +18,7 @@ constexpr float kScheduledForaging = 8.6e-5F;
 // What a plant holds over what its blades do.
 constexpr float kHerbStore = 2;
 constexpr float kWoodyStore = 20;
+constexpr float kRealPace = 0.5F;
 constexpr float kLeastLeafArea = 1e-5F;
 constexpr float kRecovery = 3;  // The parched days that a better one makes up for.
 // Fine roots come back with the drawn ones, and also by their own length while a tip grows this
@@ -77,7 +78,9 @@ void Uptake::Survey(const Land& land, const RootCrowd& crowd, int64_t hour) {
   mean_air_ = zone_.cells.empty() ? 1 : 0;
   for (const auto& [spot, share] : zone_.cells) {
     const Soil& soil = land.blocks()[spot.block];
-    const float air = air_.emplace_back(1 - drowning * soil.Waterlogging(spot.cell));
+    // At the paper's pace, water lingers in soil that would have drained.
+    const float air = air_.emplace_back(
+        soil.settings().pace() < kRealPace ? 1 : 1 - drowning * soil.Waterlogging(spot.cell));
     mean_air_ += share * air;
     wells_.push_back(physiology::Well::In(
         soil.Moisture(spot.cell), conductance * share * air,
@@ -201,21 +204,26 @@ void Uptake::Foresee(const Land& land, const RootCrowd& crowd, int64_t hour) {
               weather_.soil.dryness * plant_.thirst.stomata, /*gradually=*/true);
 }
 
-void ForeseeWater(WorldState& world) {
-  if (world.soil == nullptr || world.ample.water) return;
+void ForeseeWater(const WorldState& before, WorldState& world) {
+  if (world.soil == nullptr || world.ample.water || world.plants.size() != before.plants.size())
+    return;
   const int64_t hour = world.hour();
-  const TickWeather today(world, hour / kHoursPerDay * kHoursPerDay, kHoursPerDay);
+  std::vector<size_t> affected;
+  for (size_t i = 0; i < world.plants.size(); ++i) {
+    const Plant& plant = *world.plants[i];
+    const bool cut = plant.thirst.fine_roots != before.plants[i]->thirst.fine_roots;
+    const bool thirsty = world.soil != before.soil && plant.thirst.turgor < 1;
+    if ((cut || thirsty) && Drinks(plant, hour) && !IsWaterWithheld(plant)) affected.push_back(i);
+  }
+  if (affected.empty()) return;
   RootCrowd crowd(*world.soil);
   std::vector<RootZone> zones(world.plants.size());
   for (size_t i = 0; i < zones.size(); ++i) {
     const Plant& plant = *world.plants[i];
     if (Drinks(plant, hour)) crowd.Add(plant, zones[i] = ZoneOf(plant, *world.soil));
   }
-  for (size_t i = 0; i < zones.size(); ++i) {
-    if (!Drinks(*world.plants[i], hour) || IsWaterWithheld(*world.plants[i]) ||
-        world.plants[i]->vitals.greatest_leaf_area == 0) {
-      continue;
-    }
+  const TickWeather today(world, hour / kHoursPerDay * kHoursPerDay, kHoursPerDay);
+  for (const size_t i : affected) {
     auto plant = std::make_shared<Plant>(*world.plants[i]);
     Uptake(world, today, zones[i], *plant).Foresee(*world.soil, crowd, hour);
     world.plants[i] = std::move(plant);

@@ -68,7 +68,7 @@ class Uptake {
   double critical_nitrogen_ = 0;
 };
 
-// After an edit of the roots or the soil, for every plant in it.
-void ForeseeWater(WorldState& world);
+// Follows an edit, for the plants that have lost roots or whose dry soil has changed.
+void ForeseeWater(const WorldState& before, WorldState& world);
 
 }  // namespace sapwood

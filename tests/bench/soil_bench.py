@@ -47,7 +47,7 @@ def field(server):
     for soil_type in ("SILT", "LOAM", "SAND"):
         world = {"plantings": [maize], "soil": {"type": f"SOIL_TYPE_{soil_type}"}}
         seconds = grow_seconds(server, world, 140).grow_s
-        print(f"140 days of a maize field in {soil_type.lower()}: {seconds:.2f} s; the target is 0.5")
+        print(f"140 days of a maize field in {soil_type.lower()}: {seconds:.2f} s (target: 0.5)")
 
 
 def main():

@@ -293,7 +293,7 @@ absl::StatusOr<v1::EditResult> World::Apply(const v1::Edit& edit) {
   next->light_age_days.reset();
   Editor editor(*next);
   RETURN_IF_ERROR(editor.Apply(edit));
-  if (edit.has_prune() || edit.has_prune_by_plane() || edit.has_irrigate()) ForeseeWater(*next);
+  ForeseeWater(*state_, *next);
   const bool obstacles_changed =
       next->next_obstacle_id != state_->next_obstacle_id || edit.has_remove_obstacle();
   if (obstacles_changed) FollowObstacles(*next);

@@ -160,6 +160,18 @@ TEST(UptakeTest, InDryingSoilLeavesDroopAtNoonAndRecoverByNightBeforeTheyFail) {
   }
 }
 
+TEST(UptakeTest, IrrigationRevivesAPlantWithinHours) {
+  World world = Stepped(Living(SceneOf("tomato", "", R"(, "ample": ["nitrogen"],
+      "soil": {"size": [0.6, 0.6, 0.4], "type": "loam"})")),
+                        35);
+  Apply(world, R"({"set_weather": {"rain_mm_per_day": 0}})");
+  world = Stepped(world, 18);
+  ASSERT_LT(world.Measure().leaf_water(), 0.87);
+  Apply(world, R"({"irrigate": {"millimetres": 60}})");
+  EXPECT_LT(world.Measure().leaf_water(), 0.87);
+  EXPECT_GT(Stepped(world, 4.0 / 24).Measure().leaf_water(), 0.94);
+}
+
 TEST(UptakeTest, ACutVesselOrWithheldWaterStopsTheDrawOnTheSoil) {
   const World world = Stepped(Living(SceneOf("tomato", "", R"(, "soil": {})")), 35);
   const auto drawn = [&world](const std::string& edit) {
