@@ -144,7 +144,7 @@ def root_to_shoot(axes: Any) -> None:
 
 
 def main() -> None:
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": 9})
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": "9"})
     figure, grid = plt.subplots(3, 3, figsize=(11, 8.5), layout="constrained")
     panels = iter(grid.flat)
     types(next(panels))

@@ -66,11 +66,11 @@ void RootCrowd::Add(const Plant& plant, const RootZone& zone) {
   for (const auto& [spot, share] : zone.cells) lengths_[spot.block][spot.cell] += share * length;
 }
 
-void Uptake::Survey(const Land& land, const RootCrowd& crowd, int64_t hour) {
+void Uptake::Survey(const Land& land, const RootCrowd& crowd, int64_t hour, bool can_drown) {
   const v1::Roots& traits = plant_.species()->proto().roots();
   const float length = ActiveLength(plant_, zone_);
   const float conductance = length * traits.conductance();
-  const float drowning = world_.living && !world_.ample.water ? 1 - traits.flood_tolerance() : 0;
+  const float drowning = can_drown ? 1 - traits.flood_tolerance() : 0;
   // Nearly all of it is drawn by day.
   const float fastest = 1.8F * -expm1f(-kFastestDrying * weather_.days) / weather_.days;
   wells_.reserve(zone_.cells.size());
@@ -106,7 +106,7 @@ physiology::WaterPath Uptake::Path() const {
 }
 
 void Uptake::Ask(const Land& land, const RootCrowd& crowd, int64_t hour) {
-  Survey(land, crowd, hour);
+  Survey(land, crowd, hour, /*can_drown=*/world_.living && !world_.ample.water);
   const physiology::Traits& traits = plant_.traits();
   if (IsWaterWithheld(plant_)) {
     plant_.thirst.Rest();
@@ -199,7 +199,8 @@ void Uptake::Finish(int64_t hour) {
 }
 
 void Uptake::Foresee(const Land& land, const RootCrowd& crowd, int64_t hour) {
-  Survey(land, crowd, hour);
+  // Water that has just been poured drains before roots miss their air.
+  Survey(land, crowd, hour, /*can_drown=*/false);
   SupplyWater(plant_, hour, plant_.thirst.Foresee(Path(), /*refreshed=*/true),
               weather_.soil.dryness * plant_.thirst.stomata, /*gradually=*/true);
 }

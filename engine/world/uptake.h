@@ -48,7 +48,7 @@ class Uptake {
 
  private:
   physiology::WaterPath Path() const;
-  void Survey(const Land& land, const RootCrowd& crowd, int64_t hour);
+  void Survey(const Land& land, const RootCrowd& crowd, int64_t hour, bool can_drown);
   void AskForNitrogen(const Land& land, const RootCrowd& crowd);
 
   const WorldState& world_;
