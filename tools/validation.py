@@ -18,7 +18,7 @@ ROOT = pathlib.Path(__file__).resolve().parent.parent
 SEEDS = range(5)
 MODES = {"living": (), "schedule": ("--schedule",)}
 # Coarse cells, which make a young tree's years quick.
-TREE_SOIL = {"size": [7.2, 7.2, 2.4], "cell_size_m": 0.6}
+TREE_SOIL: dict[str, Any] = {"size": [7.2, 7.2, 2.4], "cell_size_m": 0.6}
 
 
 def grow(species: str, seed: int, years: float, *flags: str, **scene: Any) -> dict[str, Any]:
@@ -144,7 +144,7 @@ def root_to_shoot(axes: Any) -> None:
 
 
 def main() -> None:
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": "9"})
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": 9})
     figure, grid = plt.subplots(3, 3, figsize=(11, 8.5), layout="constrained")
     panels = iter(grid.flat)
     types(next(panels))

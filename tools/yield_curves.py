@@ -47,7 +47,7 @@ def draw(axes: Any, label: str, settings: Sequence[float], yields: list[float]) 
 
 
 def main() -> None:
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": "9"})
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "sapwood", "font.size": 9})
     figure, (water, nitrogen) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
     for soil in ("sand", "loam", "clay"):
         draw(water, soil, RAINS, [with_rain(soil, rain) for rain in RAINS])
