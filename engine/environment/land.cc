@@ -209,8 +209,10 @@ void Land::ShowBeds(v1::SoilBlock& block) const {
 
 absl::Status Land::Irrigate(const v1::Irrigate& edit) {
   double area = 0;
-  for (const Soil& block : blocks_)
-    area += block.Tops(edit.region()).size() * block.grid().cell_area();
+  if (edit.litres() > 0) {
+    for (const Soil& block : blocks_)
+      area += block.Tops(edit.region()).size() * block.grid().cell_area();
+  }
   const double millimetres = edit.millimetres() + (area > 0 ? edit.litres() / area : 0);
   return ChangeEach(blocks_, [&](Soil& block) { return block.Pour(edit.region(), millimetres); });
 }

@@ -106,13 +106,10 @@ physiology::WaterPath Uptake::Path() const {
 }
 
 void Uptake::Ask(const Land& land, const RootCrowd& crowd, int64_t hour) {
+  physiology::Thirst& thirst = plant_.thirst;
+  if (IsWaterWithheld(plant_)) return thirst.Rest();
   Survey(land, crowd, hour, /*can_drown=*/world_.living && !world_.ample.water);
   const physiology::Traits& traits = plant_.traits();
-  if (IsWaterWithheld(plant_)) {
-    plant_.thirst.Rest();
-    return;
-  }
-  physiology::Thirst& thirst = plant_.thirst;
   if (world_.ample.water) {
     physiology::Thirst trial = thirst;
     litres_ = trial.Drink(Path(), weather_.days, 1);

@@ -30,7 +30,7 @@ float ShadeReach(const PlantGraph& graph) {
   float organ = 0;
   for (const float scale : graph.organs.scale) organ = Max(organ, scale);
   const Vec3 out = Max(box.high - graph.origin, graph.origin - box.low);
-  return Max(out.x, out.y) + organ + kShadeHeights * Max(box.high.z + organ, box.size().z + organ);
+  return Max(out.x, out.y) + organ + kShadeHeights * (Max(box.high.z, box.size().z) + organ);
 }
 
 std::vector<Stand> FindStands(const Step& step) {
